@@ -1,0 +1,3 @@
+"""Low Sulphur Gasoil: Sections J1 and K1."""
+
+from apps.rulebook.families.gasoil import invoice, terms  # noqa: F401

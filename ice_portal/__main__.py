@@ -1,0 +1,3 @@
+from ice_portal.cli import main
+
+raise SystemExit(main())
