@@ -1,0 +1,1 @@
+"""Who delivers to whom, and the seeded draws that share lots out."""
