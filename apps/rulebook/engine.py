@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import localcontext
 from typing import Any
 
-from apps.rulebook import common  # noqa: F401  (registers the calcs that every product has)
+from apps.rulebook import common, daily_price  # noqa: F401  (registers the calcs that every product has)
 from apps.rulebook.context import Context, Line, Result, calculators
 from apps.rulebook.editions import context_for
 from apps.rulebook.errors import Refusal
