@@ -39,6 +39,13 @@ def _zurich(year: int) -> Holidays:
     return {**_market("XECB")(year), **movable, date(year, 1, 2): "Berchtold's Day", date(year, 8, 1): "National Day"}
 
 
+def _trading(year: int) -> Holidays:
+    # Not the package's own list for this exchange: it starts in 2014 and drops a holiday that falls on a Saturday.
+    fixed = {date(year, 1, 1): "New Year's Day", date(year, 12, 25): "Christmas Day"}
+    observed = {day + (7 - day.weekday()) * DAY if day.weekday() > 4 else day: name for day, name in fixed.items()}
+    return {**observed, easter(year) - 2 * DAY: "Good Friday"}
+
+
 def _nymex(year: int) -> Holidays:
     # The stock exchange's list, less its one-off closures: NYMEX traded through days of mourning and storms.
     one_off = ("Mourning", "Hurricane", "Funeral", "Closed following")
@@ -53,7 +60,7 @@ class Source:
 
 SOURCES = {
     "england": Source("Public holidays in England", lambda y: holidays.country_holidays("GB", subdiv="ENG", years=y)),
-    "trading": Source("Trading Days of the Market", _market("IFEU")),
+    "trading": Source("Trading Days of the Market", _trading),
     "target": Source("TARGET settlement days", _market("XECB")),
     "new-york": Source("New York banks", _market("XFED")),
     "us-federal": Source("United States federal holidays", lambda year: holidays.country_holidays("US", years=year)),
