@@ -75,10 +75,7 @@ def invoice(ctx: Context[GasoilTerms], given: GasoilInvoice) -> Result:
 
 
 def _discount(ctx: Context[GasoilTerms], given: GasoilInvoice) -> Decimal:
-    location = given.location and given.location.strip().lower()
-    if location and location not in ctx.terms.locations:
-        message = f"Gasoil is delivered at {', '.join(ctx.terms.locations)}, not at {given.location}."
-        raise Refusal.of_field("location", message, "J1.3(b)")
+    location = given.location and given.location.strip() and ctx.terms.location(given.location)
     if location in ctx.terms.discounted_locations:
         return ctx.require(DISCOUNT) if given.location_discount is None else given.location_discount
     if given.location_discount:

@@ -1,6 +1,7 @@
 from decimal import Decimal
 from typing import ClassVar
 
+from apps.rulebook.errors import Refusal
 from apps.rulebook.terms import Terms
 from apps.rulebook.values import NonNegative, Number, Positive, Shape
 
@@ -43,6 +44,14 @@ class GasoilTerms(Terms):
     winter_months: tuple[int, ...]
     withholding_percent: NonNegative
     quality: dict[str, Limit]
+
+    def location(self, name: str, field: str = "location") -> str:
+        """The delivery location of that name, in any case, or a refusal beside `field`."""
+        location = name.strip().lower()
+        if location not in self.locations:
+            message = f"Gasoil is delivered at {', '.join(self.locations)}, not at {name[:80]!r}."
+            raise Refusal.of_field(field, message, "J1.3(b)")
+        return location
 
     def volume_range(self, lots: int) -> tuple[Decimal, Decimal]:
         """The least and the most that may be delivered, in cubic metres (J1.11(a)(vii))."""
