@@ -23,12 +23,20 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes) -> str:
+def encodings(head: bytes) -> list[str]:
     """A byte-order mark, then UTF-8, then cp1252. Guessers misread the "£" of a short file, so none is used."""
-    marked = marked_encoding(data[:4])
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
+    marked = marked_encoding(head[:4])
+    return [marked] if marked else ["utf-8", "cp1252"]
+
+
+def not_text() -> Refusal:
+    return Refusal("unreadable", "The file is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+
+def decode(data: bytes) -> str:
+    for encoding in encodings(data):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:
             continue
-    raise Refusal("unreadable", "The file is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    raise not_text()
