@@ -1,0 +1,103 @@
+"""Readers of cells that hold words. Numbers, dates and products have modules of their own."""
+
+import re
+import unicodedata
+from typing import TYPE_CHECKING
+
+from apps.files.model import Cell, Parser
+
+if TYPE_CHECKING:
+    from apps.files.context import Context
+
+_INVISIBLE = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
+_PLAIN_CODE = re.compile(r"[\w.-]+", re.ASCII)
+# What a spreadsheet would run as a formula. Exports put an apostrophe first, and reading takes it off.
+FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
+
+
+def tidy(cell: str) -> str:
+    """A cell without its padding, or the marks that keep it as text in a spreadsheet."""
+    cell = cell.strip(_INVISIBLE)
+    if cell.startswith("'") and FORMULA.match(cell):
+        return cell[1:]
+    if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
+        return cell[2:-1].strip()
+    return cell
+
+
+def key(words: Cell) -> str:
+    """What is left to compare when case, spaces and punctuation are set aside."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(words)).casefold())
+
+
+def text(cell: Cell, context: "Context") -> str:
+    if len(str(cell)) > 1000:
+        raise ValueError("is longer than 1,000 characters. Shorten it.")
+    return unicodedata.normalize("NFC", str(cell))
+
+
+def label(cell: Cell, context: "Context") -> str:
+    """A short identifier, kept as it is written."""
+    words = re.sub(r"[ \xa0]+", " ", text(cell, context))
+    if len(words) > 100:
+        raise ValueError("is longer than 100 characters. Shorten it.")
+    if not words.isprintable():
+        raise ValueError("holds a line break or an invisible character. Type it again.")
+    if re.fullmatch(r"\d[.,]\d+E\+\d\d", words):
+        raise ValueError("was rounded by a spreadsheet. Format the column as text, and enter it again.")
+    if re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#+)", words):
+        raise ValueError("is a spreadsheet's error. Enter the value itself.")
+    return words
+
+
+def code(cell: Cell, context: "Context") -> str:
+    """A member's code, in capitals. Anything that is not a plain code is kept as it is written."""
+    words = label(cell, context)
+    return words.upper() if _PLAIN_CODE.fullmatch(words) else words
+
+
+def word(cell: Cell, context: "Context") -> str:
+    return label(cell, context).lower()
+
+
+def choice(**meanings: str) -> Parser:
+    """One of the keywords' names. Each keyword's value lists its other spellings, with commas between them."""
+    known = {key(spelling): name for name, others in meanings.items() for spelling in [name, *others.split(",")]}
+    known.pop("", None)
+
+    def parse(cell: Cell, context: "Context") -> str:
+        if key(cell) not in known:
+            raise ValueError(f"is not known. Write one of: {', '.join(meanings)}.")
+        return known[key(cell)]
+
+    return parse
+
+
+_yes_or_no = choice(yes="y, true, t, 1, wahr, vrai", no="n, false, f, 0, falsch, faux")
+
+
+def flag(cell: Cell, context: "Context") -> bool:
+    return bool(_yes_or_no(cell, context) == "yes")
+
+
+def currency(cell: Cell, context: "Context") -> str:
+    if not re.fullmatch(r"[A-Za-z]{3}", str(cell)):
+        raise ValueError("is not a currency. Write its three letters, such as GBP.")
+    return str(cell).upper()
+
+
+def email(cell: Cell, context: "Context") -> str:
+    address = text(cell, context)
+    if not re.fullmatch(r"[^@\s,;<>]+@[^@\s,;<>]+\.[^@\s,;<>.]+", address) or not address.isprintable():
+        raise ValueError("is not an email address. Write one address, such as ops@example.com.")
+    return address.lower()
+
+
+def isin(cell: Cell, context: "Context") -> str:
+    found = "".join(str(cell).upper().split())
+    if not re.fullmatch(r"[A-Z]{2}[A-Z0-9]{9}[0-9]", found):
+        raise ValueError("is not an ISIN. Write its two letters and ten further characters.")
+    digits = "".join(str(int(character, 36)) for character in found)[::-1]
+    if sum(sum(divmod(int(digit) * (1 + place % 2), 10)) for place, digit in enumerate(digits)) % 10:
+        raise ValueError("fails the ISIN's check digit. Look for a mistyped character.")
+    return found

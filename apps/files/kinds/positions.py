@@ -1,0 +1,48 @@
+"""Open positions. Rows come out with signed `lots`: a row that is both long and short gives two."""
+
+from collections.abc import Sequence
+
+from apps.files import numbers
+from apps.files.context import Context
+from apps.files.kinds import shared
+from apps.files.model import BadValue, Column, Kind, Values
+
+
+def _finish(values: Values, context: Context) -> Sequence[Values]:
+    shared.check_contract(values, context)
+    long, short, side = values.pop("long"), values.pop("short"), values.pop("side")
+    if side and values["lots"] is not None:
+        shared.apply_side(values, side)
+    if long is None and short is None:
+        if values["lots"] is None:
+            raise BadValue("lots", "is empty. Give the lots, or the long and the short.")
+        return (values,)
+    long, short = long or 0, abs(short or 0)
+    if long < 0:
+        raise BadValue("long", "is negative. Put short lots in the short column.")
+    if values["lots"] not in (None, long - short):
+        raise BadValue("lots", f"is not the long less the short, which is {long - short}. Correct one of them.")
+    return [{**values, "lots": lots} for lots in (long, -short) if lots] or [{**values, "lots": 0}]
+
+
+KIND = Kind(
+    "positions",
+    (
+        shared.MEMBER,
+        shared.ACCOUNT,
+        shared.PRODUCT,
+        shared.PERIOD,
+        Column("lots", numbers.signed_lots, shared.LOTS_SPELLINGS),
+        Column("long", numbers.signed_lots, "long lots, long quantity, long qty, longs"),
+        Column("short", numbers.signed_lots, "short lots, short quantity, short qty, shorts"),
+        shared.SIDE,
+        Column("price", numbers.price, "contract price, trade price, settlement price, average price, px", True),
+        shared.OPTION_TYPE,
+        shared.STRIKE,
+        shared.CUSTOMER,
+        shared.START_DATE,
+        shared.STRIP,
+    ),
+    _finish,
+    one_of=(("lots", "long", "short"),),
+)

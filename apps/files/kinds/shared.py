@@ -1,0 +1,52 @@
+"""The columns that say whose contract a row is about, and which."""
+
+from apps.files import cells, days, numbers, products
+from apps.files.context import Context
+from apps.files.model import BadValue, Column, Values
+
+MEMBER = Column(
+    "member", cells.code, "member code, member id, clearing member, clearing firm, firm, mnemonic", required=True
+)
+ACCOUNT = Column(
+    "account", cells.word, "account code, account id, acct, sub account, position account", default="house"
+)
+CUSTOMER = Column("customer", cells.label, "client, customer id, customer account")
+PRODUCT = Column(
+    "product", products.product, "product id, product code, contract, contract code, symbol, commodity", required=True
+)
+PERIOD = Column(
+    "period",
+    days.period,
+    "contract period, contract month, delivery month, month, expiry, expiry month, maturity, MMY",
+    required=True,
+)
+OPTION_TYPE = Column("option_type", cells.choice(call="c, calls", put="p, puts"), "put call, call put, P/C, C/P")
+STRIKE = Column("strike", numbers.number, "strike price, exercise price")
+START_DATE = Column("start_date", days.day, "start, start day, balmo start")
+STRIP = Column(
+    "strip", cells.choice(quarter="q, qtr", season="s", year="y, cal, calendar, calendar year"), "strip type"
+)
+SIDE = Column("side", cells.choice(buy="b, bought, long, l", sell="s, sold, short"), "buy sell, B/S, long short, L/S")
+LOTS_SPELLINGS = "quantity, qty, contracts, volume, number of lots, net, net lots, net position, position"
+
+
+def check_contract(values: Values, context: Context) -> None:
+    """Fits the period to the product, and sees that options, and only options, have a type and a strike."""
+    values["period"], is_option = context.contract_period(values["product"], values["period"])
+    if is_option:
+        for name in ("option_type", "strike"):
+            if values[name] is None:
+                raise BadValue(name, f"is needed, since {values['product']} is an option.")
+    elif values["option_type"] or values["strike"]:
+        name = "option_type" if values["option_type"] else "strike"
+        raise BadValue(name, f"is given, but {values['product']} is not an option. Empty it, or name the option.")
+    else:
+        values["strike"] = None
+
+
+def apply_side(values: Values, side: str | None) -> None:
+    """Signs the lots by the side, where a file has both."""
+    if side == "buy" and values["lots"] < 0:
+        raise BadValue("lots", "is negative on a long or bought row. Correct the sign or the side.")
+    if side == "sell":
+        values["lots"] = -abs(values["lots"])

@@ -1,0 +1,78 @@
+"""What a reader gives back, and how a kind of file is declared."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from apps.files.context import Context
+
+# A spreadsheet's numbers arrive as Decimals, so that they never need a decimal mark settled.
+Cell = str | Decimal
+Values = dict[str, Any]
+Parser = Callable[[Cell, "Context"], Any]
+
+
+@dataclass(slots=True)
+class Row:
+    """`values` has every column of the kind, with None for one that is empty."""
+
+    line: int
+    values: Values
+
+
+@dataclass(slots=True)
+class Fault:
+    line: int
+    message: str
+
+
+Record = tuple[int, Sequence[Cell] | Fault]
+
+
+class BadValue(ValueError):
+    """Raised by a kind's `finish`. The message follows the column's name and its value."""
+
+    def __init__(self, column: str, message: str) -> None:
+        super().__init__(message)
+        self.column = column
+
+
+@dataclass(frozen=True)
+class Column:
+    """`parse` raises ValueError with words that follow the value, such as "is not a number".
+
+    `spellings` are further headings, best first, with commas between them.
+    """
+
+    name: str
+    parse: Parser
+    spellings: str = ""
+    required: bool = False
+    default: Any = None
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A file needs each required column, and one column at least from each group in `one_of`.
+
+    `finish` checks a row across its columns, and returns the rows that it stands for.
+    """
+
+    name: str
+    columns: tuple[Column, ...]
+    finish: Callable[[Values, "Context"], Sequence[Values]] = lambda values, context: (values,)
+    one_of: tuple[tuple[str, ...], ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Any format, as a header and the records under it. Each call of `records` starts again from the first."""
+
+    header: Sequence[str]
+    records: Callable[[], Iterator[Record]]
+    line: int = 1
+    delimiter: str = ""
+    decimal_mark: str | None = None
+    date_order: str | None = None

@@ -1,0 +1,143 @@
+"""Turns a table's records into typed rows and faults, the same way for every kind and format."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from operator import getitem, itemgetter
+from typing import Any, BinaryIO
+
+from apps.files import formats, headers
+from apps.files.cells import key, tidy
+from apps.files.context import Context
+from apps.files.days import DAY_FIRST, MONTH_FIRST
+from apps.files.kinds import KINDS
+from apps.files.model import BadValue, Cell, Column, Fault, Kind, Row, Values
+from apps.rulebook import Reference
+from apps.rulebook.errors import Refusal, suggestion
+
+_REMEMBERED_CELLS = 50_000
+
+
+def read(
+    kind: str,
+    stream: BinaryIO,
+    *,
+    reference: Reference | None = None,
+    today: date | None = None,
+    defaults: Mapping[str, Any] | None = None,
+    decimal_mark: str | None = None,
+    date_order: str | None = None,
+) -> Iterator[Row | Fault]:
+    """Each row of a seekable file, or its faults. A fault of the whole file raises Refusal, at once or on the way.
+
+    `defaults` fill columns that are absent or empty. `decimal_mark` and `date_order` settle what the file does not.
+    """
+    if kind not in KINDS:
+        message = f"There is no kind of file {kind[:40]!r}.{suggestion(kind, KINDS)} The kinds are: {', '.join(KINDS)}."
+        raise Refusal.of_field("kind", message)
+    if decimal_mark not in (None, ".", ",") or date_order not in (None, DAY_FIRST, MONTH_FIRST):
+        raise Refusal("invalid", f"The decimal mark is . or , and the date order is {DAY_FIRST} or {MONTH_FIRST}.")
+    given = {name: value for name, value in (defaults or {}).items() if value not in (None, "")}
+    table = formats.open_table(KINDS[kind], stream)
+    table = replace(table, decimal_mark=table.decimal_mark or decimal_mark, date_order=table.date_order or date_order)
+    placed = headers.place(KINDS[kind], table.header, table.line, given)
+    return _Reader(KINDS[kind], placed, Context(table, placed, reference or Reference(), today), given).rows()
+
+
+def _describe(column: str, cell: object, error: ValueError) -> str:
+    value = "" if cell is None else str(cell).strip()
+    shown = f" {value[:60] + '…' * (len(value) > 60)!r}" if value else ""
+    message = f"{column}{shown} {error}"
+    return message if message.endswith((".", "?")) else message + "."
+
+
+class _Parsed(dict[Cell, Any]):
+    """One column's cells and their values. Most cells of a large file repeat, and cost one look-up."""
+
+    def __init__(self, column: Column, default: Any, context: Context) -> None:
+        self.column, self.default, self.context = column, default, context
+
+    def __missing__(self, cell: Cell) -> Any:
+        tidied = tidy(cell) if isinstance(cell, str) else cell
+        value = self.default if tidied == "" else self.column.parse(tidied, self.context)
+        if value is None and self.column.required:
+            raise ValueError("is empty. Fill it in.")
+        if len(self) >= _REMEMBERED_CELLS:
+            self.clear()
+        if len(str(cell)) <= 100:
+            self[cell] = value
+        return value
+
+
+class _Reader:
+    def __init__(self, kind: Kind, placed: Mapping[int, Column], context: Context, given: Mapping[str, Any]) -> None:
+        self.kind, self.context = kind, context
+        self.header = context.table.header
+        self.blank = {column.name: self._default(column, given.get(column.name)) for column in kind.columns}
+        self.places = {column.name: index for index, column in placed.items()}
+        self.parsed = [_Parsed(column, self.blank[column.name], context) for column in placed.values()]
+        self.width = max(index + 1 for index, heading in enumerate(self.header) if heading.strip())
+
+    def _default(self, column: Column, value: Any) -> Any:
+        if value is None:
+            return column.default
+        try:
+            return column.parse(value if isinstance(value, Decimal) else str(value), self.context)
+        except ValueError as error:
+            raise Refusal.of_field(column.name, "The default " + _describe(column.name, value, error)) from None
+
+    def rows(self) -> Iterator[Row | Fault]:
+        # The loop that a million rows pass through: anything unusual leaves it for `_examine`.
+        names, parsed, blank, width = list(self.places), self.parsed, self.blank, self.width
+        finish, context, full = self.kind.finish, self.context, len(self.header)
+        pick = itemgetter(*self.places.values(), 0)
+        needs_no_cell = not any(cells.column.required and cells.default is None for cells in parsed)
+        for line, cells in context.table.records():
+            if isinstance(cells, Fault):
+                yield cells
+            elif len(cells) != full or (width < full and any(cells[width:])) or needs_no_cell:
+                yield from self._examine(line, cells)
+            else:
+                values = blank.copy()
+                try:
+                    values.update(zip(names, map(getitem, parsed, pick(cells))))  # noqa: B905
+                    finished = finish(values, context)
+                except ValueError:
+                    yield from self._examine(line, cells)
+                else:
+                    for values in finished:
+                        yield Row(line, values)
+
+    def _examine(self, line: int, cells: Sequence[Cell]) -> Iterator[Row | Fault]:
+        filled = [text for cell in cells if (text := tidy(str(cell)))]
+        if self._is_furniture(filled):
+            return
+        if any(tidy(str(cell)) for cell in cells[self.width :]):
+            message = f"The row has more cells than the header's {self.width}. Put quotes round a value that holds"
+            yield Fault(line, f"{message} {self.context.table.delimiter or ','!r}, or give each column a heading.")
+            return
+        cells = [*cells, *[""] * (self.width - len(cells))]
+        values: Values = self.blank.copy()
+        faults = []
+        for (name, index), parsed in zip(self.places.items(), self.parsed, strict=True):
+            try:
+                values[name] = parsed[cells[index]]
+            except ValueError as error:
+                faults.append(Fault(line, _describe(name, cells[index], error)))
+        if faults and len(filled) <= 3 and key(filled[0]) in ("total", "totals", "grandtotal", "subtotal", "sum"):
+            faults = [Fault(line, "This looks like a row of totals. Remove it.")]
+        if faults:
+            yield from faults
+            return
+        try:
+            yield from [Row(line, finished) for finished in self.kind.finish(values, self.context)]
+        except BadValue as error:
+            cell = cells[self.places[error.column]] if error.column in self.places else None
+            yield Fault(line, _describe(error.column, cell, error))
+
+    def _is_furniture(self, filled: Sequence[str]) -> bool:
+        """An empty row, a comment, a ruled line, the DOS end-of-file mark, or the header again."""
+        if all(not text.strip("-=_\x1a") for text in filled) or filled[0].startswith("# "):
+            return True
+        return list(map(key, filled)) == [key(heading) for heading in self.header if heading.strip()]
