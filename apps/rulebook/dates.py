@@ -86,9 +86,10 @@ class Dates:
             return None
         origin = rule.start.removeprefix("input.").replace("_", " ")
         words = [f"from {rule.product + ' ' if rule.product else 'the '}{origin}"]
-        if rule.steps or rule.at is not None or rule.at_setting:
+        steps = rule.steps_in.get(self.ctx.period.month, rule.steps)
+        if steps or rule.at is not None or rule.at_setting:
             value = value.date() if isinstance(value, datetime) else value
-        for step in rule.steps:
+        for step in steps:
             value, move = self._move(value, step, self.ctx.calendar(step.calendar or rule.calendar))
             words += [move] if move else []
         if rule.at is not None or rule.at_setting:

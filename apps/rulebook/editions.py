@@ -8,6 +8,7 @@ from apps.rulebook.context import Context
 from apps.rulebook.errors import Refusal
 from apps.rulebook.periods import Period
 from apps.rulebook.reference import Reference
+from apps.rulebook.register import SETTINGS
 from apps.rulebook.terms import Terms
 
 
@@ -22,8 +23,10 @@ def context_for(product: str, period: Period, reference: Reference, depth: int =
         raise _not_listed(versions[0], f"The earliest terms of {product} apply from {versions[0].effective_from}.")
     if terms.withdrawn:
         raise _not_listed(terms, f"{product} is not listed from {terms.effective_from}.")
-    if period.month not in terms.months:
-        months = ", ".join(calendar.month_name[month] for month in terms.months)
+    by_notice = terms.months_setting and reference.setting(SETTINGS[terms.months_setting], product, period.first_day)
+    listed = by_notice or terms.months
+    if period.month not in listed:
+        months = ", ".join(calendar.month_name[month] for month in listed)
         raise _not_listed(terms, f"{product} does not list {calendar.month_name[period.month]}, only {months}.")
     ctx = Context(terms, period, reference, depth=depth)
     if len(versions) > 1:

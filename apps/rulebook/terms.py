@@ -45,6 +45,7 @@ class DateRule(Shape):
     start: str = Field("period", alias="from")
     product: str | None = None
     steps: tuple[Step, ...] = ()
+    steps_in: dict[Annotated[int, Field(ge=1, le=12)], tuple[Step, ...]] = {}  # months with steps of their own
     calendar: str | None = None
     at: TimeOfDay | None = None
     at_setting: str | None = None
@@ -101,6 +102,7 @@ class Terms(Shape):
     point_value: Positive | None = None
     period: Literal["month", "day"] = "month"
     months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = tuple(range(1, 13))
+    months_setting: str | None = None  # once staff enter this setting, it replaces `months`
     listing: tuple[Listing, ...] = ()
     calendar: str = "business"
     timetable: dict[str, DateRule] = {}
@@ -114,6 +116,13 @@ class Terms(Shape):
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         if "model_name" in cls.__dict__:
             MODELS[cls.model_name] = cls
+
+    @field_validator("months_setting")
+    @classmethod
+    def _known_setting(cls, key: str | None) -> str | None:
+        if key and not (key in SETTINGS and key.endswith("_months")):
+            raise ValueError(f"no setting of months is named {key}")
+        return key
 
     @model_validator(mode="after")
     def _dates_have_a_start(self) -> "Terms":
