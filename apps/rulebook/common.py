@@ -1,8 +1,10 @@
 """The calcs that every product has, unless its family brings its own."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 
 from pydantic import Field
 
@@ -79,6 +81,8 @@ class ListedOn(Shape):
 @calculator("listed_months", Terms)
 def listed_months(ctx: Context[Terms], given: ListedOn) -> Result:
     day = given.on or ctx.period.first_day
+    if ctx.terms.version_by == "last_trading_day":
+        ctx = replace(ctx, terms=_terms_on(ctx, day))
     count = ctx.setting(LISTED_PERIODS)
     cycle = ctx.terms.listing if ctx.terms.listing and count is None else (Listing(count=ctx.require(LISTED_PERIODS)),)
     unexpired = _unexpired(ctx, day)
@@ -86,11 +90,21 @@ def listed_months(ctx: Context[Terms], given: ListedOn) -> Result:
     for block in cycle:
         if block.from_front:
             unexpired = _unexpired(ctx, day)
-        fitting = (p for p in unexpired if p not in periods and (not block.months or p.month in block.months))
+        near = islice(unexpired, block.within)
+        fitting = (p for p in near if p not in periods and (not block.months or p.month in block.months))
         added = [period for _, period in zip(range(block.count), fitting, strict=False)]
         periods += added
         ctx.show(f"{len(added)} listed on {day}: {', '.join(map(str, added))}", block.rule or ctx.terms.section)
     return {"periods": [str(period) for period in sorted(periods)]}
+
+
+def _terms_on(ctx: Context[Terms], day: date) -> Terms:
+    in_force = [each for each in ctx.reference.catalogue.versions(ctx.terms.id) if (each.effective_from or day) <= day]
+    if not in_force or in_force[-1].withdrawn:
+        raise Refusal.of_field("on", f"{ctx.terms.id} is not listed on {day}.", ctx.terms.section, code="not_listed")
+    if in_force[-1].warning:
+        ctx.warn(in_force[-1].warning, ctx.terms.section)
+    return in_force[-1]
 
 
 def _unexpired(ctx: Context[Terms], day: date) -> Iterator[Period]:

@@ -99,5 +99,5 @@ def calculators(terms: Terms) -> dict[str, Calculator]:
         each.name: each
         for model in reversed(type(terms).__mro__)
         for each in _CALCULATORS.get(model, ())
-        if each.when(terms)
+        if each.when(terms) and each.name not in terms.without_calcs
     }

@@ -76,11 +76,13 @@ class Listing(Shape):
     """One block of a listing cycle: the next `count` periods in these months, after those of the block before.
 
     With `from_front` it starts again at the front, to fill in serial months that an earlier block stepped over.
+    With `within` it looks no further than that many periods, so it may add fewer than `count`.
     """
 
     count: int = Field(ge=1, le=800)
     months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = ()
     from_front: bool = False
+    within: int | None = Field(None, ge=1, le=800)
     rule: str = ""
 
 
@@ -109,6 +111,7 @@ class Terms(Shape):
     settlement_rule: str = "I.12"
     effective_from: Day | None = None
     version_by: Literal["period", "last_trading_day"] = "period"
+    without_calcs: tuple[str, ...] = ()
     withdrawn: bool = False
     warning: str = ""
 
