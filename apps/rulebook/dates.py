@@ -62,6 +62,8 @@ class Dates:
                 raise Refusal("bad_terms", f"The date {key} of {self.ctx.terms.id} depends on itself.")
             self._finding.add(key)
             rule = self.ctx.terms.timetable.get(key)
+            while rule and rule.in_months and self.ctx.period.month not in rule.in_months:
+                rule = rule.otherwise
             self._found[key] = self._evaluate(key, rule) if rule else None
         return self._found[key]
 

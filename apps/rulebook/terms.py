@@ -39,7 +39,10 @@ class Step(Shape):
 
 
 class DateRule(Shape):
-    """How one key of a timetable is found: a starting date, then steps, then perhaps a time of day."""
+    """How one key of a timetable is found: a starting date, then steps, then perhaps a time of day.
+
+    With `in_months` it holds for periods in those months only, and `otherwise` holds for the rest.
+    """
 
     rule: str
     start: str = Field("period", alias="from")
@@ -53,6 +56,8 @@ class DateRule(Shape):
     minutes: int = Field(0, ge=-10_000, le=10_000)
     reading: str | None = None
     hidden: bool = False
+    in_months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = ()
+    otherwise: "DateRule | None" = None
 
     @field_validator("zone")
     @classmethod
