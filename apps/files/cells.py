@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from apps.files.model import Cell, Parser
@@ -28,6 +29,15 @@ def tidy(cell: str) -> str:
 def key(words: Cell) -> str:
     """What is left to compare when case, spaces and punctuation are set aside."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(words)).casefold())
+
+
+def is_furniture(cells: Sequence[Cell], header: Sequence[str]) -> bool:
+    """An empty row, a comment, a ruled line, the DOS end-of-file mark, or the header again."""
+    filled = [text for cell in cells if (text := tidy(str(cell)))]
+    if all(not text.strip("-=_\x1a") for text in filled) or filled[0].startswith("# "):
+        return True
+    headings = [heading for heading in header if heading.strip()]
+    return len(filled) == len(headings) and all(key(a) == key(b) for a, b in zip(filled, headings, strict=True))
 
 
 def text(cell: Cell, context: "Context") -> str:

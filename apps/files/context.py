@@ -1,27 +1,26 @@
 """What a cell's reader may consult: the catalogue, today's date, and what the rest of the file proves."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from functools import cached_property, lru_cache
 from itertools import islice
 
 from apps.files import days, numbers, products
 from apps.files.model import Column, Fault, Parser, Table
-from apps.rulebook import Reference
 from apps.rulebook.errors import Refusal
 
 
 class Context:
-    def __init__(self, table: Table, placed: Mapping[int, Column], reference: Reference, today: date | None) -> None:
+    def __init__(self, table: Table, placed: Mapping[int, Column], index: products.Index, today: date | None) -> None:
         self.table = table
-        self.reference = reference
+        self.products = index
+        self.reference = index.reference
         self.today = today
         self._placed = placed
         self.contract_period = lru_cache(50_000)(lambda product, period: products.period_of(product, period, self))
 
-    @cached_property
-    def products(self) -> products.Index:
-        return products.Index(self.reference.catalogue)
+    def has_column(self, name: str) -> bool:
+        return any(column.name == name for column in self._placed.values())
 
     @cached_property
     def decimal_marks(self) -> set[str]:
@@ -35,13 +34,14 @@ class Context:
     def date_orders(self) -> set[str]:
         if self.table.date_order:
             return {self.table.date_order}
-        return {days.proven_order(cell) for cell, _ in self._survey(days.PARSERS)} - {""}
+        found = {days.proven_order(cell) for cell, _ in self._survey(days.PARSERS)} - {""}
+        return found or {self.table.usual_date_order or ""} - {""}
 
     def _marks_of_whole_prices(self) -> set[str]:
         """Cocoa is priced in whole pounds, so its 3,456 can only be thousands."""
         product = next((index for index, column in self._placed.items() if column.name == "product"), None)
         found = set()
-        for cell, name in self._survey((numbers.price,), product) if product is not None else ():
+        for cell, name in self._survey((numbers.price, numbers.percent), product) if product is not None else ():
             if mark := numbers.mark_if_whole(cell):
                 try:
                     tick = self.reference.catalogue.latest(self.products.find(name)).tick
@@ -51,7 +51,7 @@ class Context:
                     found.add(mark)
         return found
 
-    def _survey(self, parsers: tuple[Parser, ...], beside: int | None = None) -> Iterator[tuple[str, str]]:
+    def _survey(self, parsers: Collection[Parser], beside: int | None = None) -> Iterator[tuple[str, str]]:
         """The text cells of those columns, with few repeats, each with its row's cell in column `beside`."""
         indexes = [index for index, column in self._placed.items() if column.parse in parsers]
         records = (cells for _, cells in self.table.records() if not isinstance(cells, Fault))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import UTC, date, datetime, time
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from apps.files.model import Cell
@@ -51,6 +52,7 @@ def _real(year: str, month: str, day: str) -> date:
     return to_date(found)
 
 
+@lru_cache(20_000)
 def proven_order(cell: str) -> str:
     found = _NUMERIC.fullmatch(_CLOCK.sub("", _clean(cell)))
     if not found or found[2] == "." or (int(found[1]) > 12) == (int(found[3]) > 12):
@@ -121,6 +123,13 @@ def instant(cell: Cell, context: "Context") -> datetime:
     return found.astimezone(UTC)
 
 
+def time_or_instant(cell: Cell, context: "Context") -> time | datetime:
+    """A time of day alone is left for the row to put on its day."""
+    if re.fullmatch(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?", _clean(cell)):
+        return instant(f"2000-01-03 {cell}", context).time()
+    return instant(cell, context)
+
+
 def _lettered_year(digits: str, today: date | None) -> str:
     if len(digits) > 1:
         return digits
@@ -163,4 +172,5 @@ def period(cell: Cell, context: "Context") -> str:
     return found.isoformat()[: 7 if month else 10]
 
 
-PARSERS = (day, instant, period)
+# The columns that are surveyed for the order of day and month.
+PARSERS = (day, instant, time_or_instant, period)

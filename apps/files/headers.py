@@ -29,9 +29,22 @@ def _match(kind: Kind, heading: Cell) -> tuple[int, Column] | None:
     return known.get(key(heading)) or known.get(key(re.sub(r"[(\[][^)\]]*[)\]]\s*$", "", str(heading)[:200])))
 
 
+def _named(kind: Kind, cells: Sequence[Cell]) -> set[str]:
+    return {found[1].name for cell in cells[:500] if (found := _match(kind, cell))}
+
+
 def score(kind: Kind, cells: Sequence[Cell]) -> int:
     """How many of the kind's columns this row names."""
-    return len({found[1].name for cell in cells[:500] if (found := _match(kind, cell))})
+    return len(_named(kind, cells))
+
+
+def _missing(kind: Kind, have: set[str]) -> list[tuple[str, ...]]:
+    groups = [*((column.name,) for column in kind.columns if column.required), *kind.one_of]
+    return [group for group in groups if have.isdisjoint(group)]
+
+
+def is_complete(kind: Kind, cells: Sequence[Cell]) -> bool:
+    return not _missing(kind, _named(kind, cells))
 
 
 def place(kind: Kind, header: Sequence[str], line: int, supplied: Collection[str]) -> dict[int, Column]:
@@ -50,8 +63,7 @@ def place(kind: Kind, header: Sequence[str], line: int, supplied: Collection[str
         placed[index] = column
     have = {column.name for column in claims} | set(supplied)
     unread = [heading.strip() for index, heading in enumerate(header) if index not in placed and heading.strip()]
-    groups = [*((column.name,) for column in kind.columns if column.required), *kind.one_of]
-    if missing := [group for group in groups if have.isdisjoint(group)]:
+    if missing := _missing(kind, have):
         names = " and ".join(f"no {' or '.join(group)} column" for group in missing)
         extra = (
             f" These headings are not known: {', '.join(repr(name[:40]) for name in unread[:10])}." if unread else ""
@@ -72,6 +84,6 @@ def _refuse_misspelt(kind: Kind, unread: Sequence[str], have: Collection[str], l
 
 
 def not_found(kind: Kind) -> Refusal:
-    needed = [column.name for column in kind.columns if column.required] + [group[0] for group in kind.one_of]
+    needed = [group[0] for group in _missing(kind, set())]
     message = f"No header for {kind.name} was found. Send CSV or Excel, with a row naming: {', '.join(needed)}."
     return Refusal("unknown_format", message)

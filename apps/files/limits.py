@@ -15,6 +15,10 @@ def too_large(what: str) -> Refusal:
     return Refusal("too_large", f"{what} Split it into smaller files.")
 
 
+def entities() -> Refusal:
+    return Refusal("unsafe_xml", "The XML declares entities or points outside itself. Remove its DOCTYPE.")
+
+
 def check_size(size: int, what: str = "The file is") -> None:
     if size > MAX_BYTES:
         raise too_large(f"{what} over the limit of {MAX_BYTES // MB} MB.")

@@ -28,6 +28,10 @@ class Fault:
     message: str
 
 
+class Skipped(Fault):
+    """A publisher's row that is rightly left out. The reader counts these by their message, and reports no fault."""
+
+
 Record = tuple[int, Sequence[Cell] | Fault]
 
 
@@ -76,3 +80,4 @@ class Table:
     delimiter: str = ""
     decimal_mark: str | None = None
     date_order: str | None = None
+    usual_date_order: str | None = None

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from apps.files.model import Cell
+from apps.files.model import Cell, Parser
 from apps.rulebook.values import to_decimal
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def _readings(text: str) -> dict[str, str]:
 @lru_cache(20_000)
 def proven_mark(text: str) -> str:
     """The decimal mark, if only one can read this number."""
-    readings = _readings(text)
+    readings = _readings(text.strip().removesuffix("%"))
     return next(iter(readings)) if len(readings) == 1 else ""
 
 
@@ -114,4 +114,5 @@ def positive_lots(cell: Cell, context: "Context") -> int:
     return value
 
 
-PARSERS = (number, price, percent, signed_lots, positive_lots)
+# The columns that are surveyed for a decimal mark.
+PARSERS: list[Parser] = [number, price, percent, signed_lots, positive_lots]

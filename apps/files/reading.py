@@ -1,5 +1,6 @@
 """Turns a table's records into typed rows and faults, the same way for every kind and format."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -8,11 +9,12 @@ from operator import getitem, itemgetter
 from typing import Any, BinaryIO
 
 from apps.files import formats, headers
-from apps.files.cells import key, tidy
+from apps.files.cells import is_furniture, key, tidy
 from apps.files.context import Context
 from apps.files.days import DAY_FIRST, MONTH_FIRST
 from apps.files.kinds import KINDS
-from apps.files.model import BadValue, Cell, Column, Fault, Kind, Row, Values
+from apps.files.model import BadValue, Cell, Column, Fault, Kind, Row, Skipped, Values
+from apps.files.products import Index
 from apps.rulebook import Reference
 from apps.rulebook.errors import Refusal, suggestion
 
@@ -28,10 +30,12 @@ def read(
     defaults: Mapping[str, Any] | None = None,
     decimal_mark: str | None = None,
     date_order: str | None = None,
+    skipped: Counter[str] | None = None,
 ) -> Iterator[Row | Fault]:
     """Each row of a seekable file, or its faults. A fault of the whole file raises Refusal, at once or on the way.
 
     `defaults` fill columns that are absent or empty. `decimal_mark` and `date_order` settle what the file does not.
+    `skipped` is given a count, by reason, of the rows of a publisher's file that were left out.
     """
     if kind not in KINDS:
         message = f"There is no kind of file {kind[:40]!r}.{suggestion(kind, KINDS)} The kinds are: {', '.join(KINDS)}."
@@ -39,10 +43,12 @@ def read(
     if decimal_mark not in (None, ".", ",") or date_order not in (None, DAY_FIRST, MONTH_FIRST):
         raise Refusal("invalid", f"The decimal mark is . or , and the date order is {DAY_FIRST} or {MONTH_FIRST}.")
     given = {name: value for name, value in (defaults or {}).items() if value not in (None, "")}
-    table = formats.open_table(KINDS[kind], stream)
+    products = Index(reference or Reference())
+    table = formats.open_table(KINDS[kind], stream, products)
     table = replace(table, decimal_mark=table.decimal_mark or decimal_mark, date_order=table.date_order or date_order)
     placed = headers.place(KINDS[kind], table.header, table.line, given)
-    return _Reader(KINDS[kind], placed, Context(table, placed, reference or Reference(), today), given).rows()
+    reader = _Reader(KINDS[kind], placed, Context(table, placed, products, today), given)
+    return reader.rows(Counter() if skipped is None else skipped)
 
 
 def _describe(column: str, cell: object, error: ValueError) -> str:
@@ -87,7 +93,7 @@ class _Reader:
         except ValueError as error:
             raise Refusal.of_field(column.name, "The default " + _describe(column.name, value, error)) from None
 
-    def rows(self) -> Iterator[Row | Fault]:
+    def rows(self, skipped: Counter[str]) -> Iterator[Row | Fault]:
         # The loop that a million rows pass through: anything unusual leaves it for `_examine`.
         names, parsed, blank, width = list(self.places), self.parsed, self.blank, self.width
         finish, context, full = self.kind.finish, self.context, len(self.header)
@@ -95,7 +101,10 @@ class _Reader:
         needs_no_cell = not any(cells.column.required and cells.default is None for cells in parsed)
         for line, cells in context.table.records():
             if isinstance(cells, Fault):
-                yield cells
+                if isinstance(cells, Skipped):
+                    skipped[cells.message] += 1
+                else:
+                    yield cells
             elif len(cells) != full or (width < full and any(cells[width:])) or needs_no_cell:
                 yield from self._examine(line, cells)
             else:
@@ -111,7 +120,7 @@ class _Reader:
 
     def _examine(self, line: int, cells: Sequence[Cell]) -> Iterator[Row | Fault]:
         filled = [text for cell in cells if (text := tidy(str(cell)))]
-        if self._is_furniture(filled):
+        if is_furniture(cells, self.header):
             return
         if any(tidy(str(cell)) for cell in cells[self.width :]):
             message = f"The row has more cells than the header's {self.width}. Put quotes round a value that holds"
@@ -135,9 +144,3 @@ class _Reader:
         except BadValue as error:
             cell = cells[self.places[error.column]] if error.column in self.places else None
             yield Fault(line, _describe(error.column, cell, error))
-
-    def _is_furniture(self, filled: Sequence[str]) -> bool:
-        """An empty row, a comment, a ruled line, the DOS end-of-file mark, or the header again."""
-        if all(not text.strip("-=_\x1a") for text in filled) or filled[0].startswith("# "):
-            return True
-        return list(map(key, filled)) == [key(heading) for heading in self.header if heading.strip()]

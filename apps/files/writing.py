@@ -50,7 +50,7 @@ def _sheet_cell(sheet: Any, value: Any) -> Any:
         # A spreadsheet keeps 15 digits. A longer number goes as text, so that none is lost.
         if not Decimal(str(value)).is_finite() or Decimal(f"{float(value):.15g}") != Decimal(str(value)):
             return _text(value)
-        cell = WriteOnlyCell(sheet, value)
+        cell = WriteOnlyCell(sheet, float(value))
         if isinstance(value, Decimal) and (places := -int(value.as_tuple().exponent)) > 0:
             cell.number_format = "0." + "0" * min(places, 24)
         return cell

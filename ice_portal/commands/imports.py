@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import ArgumentParser, Namespace
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -63,8 +64,10 @@ def check_file(options: Namespace) -> int:
     """Prints every row, or else every fault: rows are held back, so that half a file never goes down a pipe."""
     encode = json.JSONEncoder(default=jsonable).encode
     faults = 0
+    skipped: Counter[str] = Counter()
+    keywords = {"reference": _reference(options), "skipped": skipped, **reading_options(options)}
     with opened(options.file) as stream, TemporaryFile("w+", encoding="ascii") as rows:
-        for item in read(options.kind, stream, reference=_reference(options), **reading_options(options)):
+        for item in read(options.kind, stream, **keywords):
             if isinstance(item, Fault):
                 faults += 1
                 print(f"Line {item.line}: {item.message}", file=sys.stderr)
@@ -73,6 +76,8 @@ def check_file(options: Namespace) -> int:
         if not faults:
             rows.seek(0)
             copyfileobj(rows, sys.stdout)
+    for reason, count in skipped.items():
+        print(f"Left out {count:,} {'row' if count == 1 else 'rows'}: {reason}.", file=sys.stderr)
     return 1 if faults else 0
 
 

@@ -7,5 +7,4 @@ from apps.files.model import Kind
 
 _MODULES = [importlib.import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__)]
 KINDS: dict[str, Kind] = {module.KIND.name: module.KIND for module in _MODULES if hasattr(module, "KIND")}
-if "prices" in KINDS:
-    KINDS["fixings"] = KINDS["prices"]
+KINDS["fixings"] = KINDS["prices"]

@@ -2,14 +2,19 @@
 
 from apps.files import cells, days, numbers, products
 from apps.files.context import Context
-from apps.files.model import BadValue, Column, Values
+from apps.files.model import BadValue, Cell, Column, Values
+
+
+def _account(cell: Cell, context: Context) -> str:
+    """H is the clearing house's letter for the house account (G.17)."""
+    name = cells.word(cell, context)
+    return "house" if name == "h" else name
+
 
 MEMBER = Column(
     "member", cells.code, "member code, member id, clearing member, clearing firm, firm, mnemonic", required=True
 )
-ACCOUNT = Column(
-    "account", cells.word, "account code, account id, acct, sub account, position account", default="house"
-)
+ACCOUNT = Column("account", _account, "account code, account id, acct, sub account, position account", default="house")
 CUSTOMER = Column("customer", cells.label, "client, customer id, customer account")
 PRODUCT = Column(
     "product", products.product, "product id, product code, contract, contract code, symbol, commodity", required=True
@@ -32,6 +37,8 @@ LOTS_SPELLINGS = "quantity, qty, contracts, volume, number of lots, net, net lot
 
 def check_contract(values: Values, context: Context) -> None:
     """Fits the period to the product, and sees that options, and only options, have a type and a strike."""
+    if values["option_type"]:
+        values["product"] = context.products.option_on(values["product"])
     values["period"], is_option = context.contract_period(values["product"], values["period"])
     if is_option:
         for name in ("option_type", "strike"):
@@ -42,6 +49,8 @@ def check_contract(values: Values, context: Context) -> None:
         raise BadValue(name, f"is given, but {values['product']} is not an option. Empty it, or name the option.")
     else:
         values["strike"] = None
+    if values["start_date"] and not str(values["start_date"]).startswith(values["period"]):
+        raise BadValue("start_date", f"is outside the period, {values['period']}. Correct one of them.")
 
 
 def apply_side(values: Values, side: str | None) -> None:

@@ -1,0 +1,141 @@
+"""Excel workbooks. A sheet is held in memory whole, so the archive is measured before it is opened."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import date, time
+from decimal import Decimal
+from itertools import islice
+from typing import Any, BinaryIO
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from apps.files import headers, limits
+from apps.files.cells import key
+from apps.files.formats import archives
+from apps.files.model import Cell, Kind, Record, Table
+from apps.rulebook.errors import Refusal
+
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+# A cell with content. One that is only coloured or ruled closes itself, and costs nothing.
+_FILLED_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]*>""")
+_PERCENT_FORMAT = re.compile(rb"""numFmtId=["'](9|10)["']|formatCode="[^"]*%""")
+_ERROR_CELL = re.compile(rb"""\st=["']e["']""")
+
+
+def open_table(kind: Kind, stream: BinaryIO) -> Table:
+    """The one visible sheet that holds this kind, or among several the one named for it."""
+    needs_second_look = _inspect(stream)
+    stream.seek(0)
+    tables = {}
+    try:
+        book = CalamineWorkbook.from_filelike(stream)
+        for about in book.sheets_metadata:
+            if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
+                sheet = book.get_sheet_by_name(about.name)
+                if found := _find_header(kind, sheet):
+                    tables[about.name] = (*found, sheet)
+    except CalamineError as error:
+        message = f"The workbook cannot be read ({str(error)[:100]}). Save it as .xlsx with no password, or as CSV."
+        raise Refusal("unreadable", message) from None
+    if not tables:
+        raise headers.not_found(kind)
+    best = max(tables, key=lambda name: tables[name][0])
+    rivals = [name for name in tables if name == best or headers.is_complete(kind, tables[name][2])]
+    rivals = [name for name in rivals if key(name) == key(kind.name)] or rivals
+    if len(rivals) > 1:
+        message = f"The sheets {', '.join(map(repr, rivals[:10]))} each hold {kind.name}. Send one sheet at a time."
+        raise Refusal("ambiguous_sheet", message)
+    _, above, header, sheet = tables[rivals[0]]
+    shown = _as_shown(stream, rivals[0]) if needs_second_look else {}
+    return Table(header, lambda: islice(_records(sheet, shown), above, None), above)
+
+
+def _inspect(stream: BinaryIO) -> bool:
+    """Refuses what would exhaust memory. Says whether there are percentages or errors, which calamine hides."""
+    size = stream.seek(0, io.SEEK_END)
+    stream.seek(0)
+    if stream.read(4) != archives.ZIP:
+        return False
+    hidden = False
+    with archives.refusing_damage(), zipfile.ZipFile(stream) as archive:
+        parts = archives.parts(archive, size)
+        if not any(part.filename.lower() == "xl/workbook.xml" for part in parts):
+            raise Refusal("unknown_format", "The file is not an Excel workbook. Save it as .xlsx or as CSV.")
+        cells = 0
+        for part in parts:
+            rows, letters, tail = 0, {b"A"}, b""
+            with archive.open(part) as source:
+                while chunk := source.read(limits.MB):
+                    chunk, tail = tail + chunk, chunk[-300:]
+                    if b"<!ENTITY" in chunk:
+                        raise limits.entities()
+                    hidden |= bool((_PERCENT_FORMAT if "styles" in part.filename else _ERROR_CELL).search(chunk))
+                    if found := _FILLED_CELL.findall(chunk):
+                        letters.update(column for column, _ in found)
+                        rows = max(rows, *(int(row) for _, row in found))
+                    if cells + rows * max(map(_column_number, letters)) > limits.MAX_CELLS:
+                        raise limits.too_large(f"The workbook spans over the limit of {limits.MAX_CELLS:,} cells.")
+            cells += rows * max(map(_column_number, letters))
+    return hidden
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+
+
+def _as_shown(stream: BinaryIO, name: str) -> dict[int, dict[int, str]]:
+    """By line and column, the cells whose stored value misleads: 4.25% is kept as 0.0425, and #N/A as nothing."""
+    from openpyxl import load_workbook
+
+    shown: dict[int, dict[int, str]] = {}
+    with archives.refusing_damage():
+        sheet: Any = load_workbook(stream, read_only=True, data_only=True)[name]
+        sheet.reset_dimensions()
+        for cell in (cell for row in sheet.iter_rows() for cell in row if cell.value is not None):
+            if cell.data_type == "e":
+                shown.setdefault(cell.row, {})[cell.column - 1] = str(cell.value)
+            elif cell.data_type == "n" and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+                shown.setdefault(cell.row, {})[cell.column - 1] = f"{Decimal(f'{cell.value:.15g}').scaleb(2):f}%"
+    return shown
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        # Excel itself shows 15 digits; the rest is the noise of binary fractions.
+        number = Decimal(f"{value:.15g}")
+        return number if number.is_finite() else str(value)
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def _rows(sheet: CalamineSheet) -> Iterator[list[Any]]:
+    """From A1, so that lines and columns are Excel's own."""
+    if sheet.end is not None:
+        width = sheet.end[1] + 1
+        yield from ([""] * (width - len(row)) + row for row in sheet.iter_rows())
+
+
+def _records(sheet: CalamineSheet, shown: dict[int, dict[int, str]]) -> Iterator[Record]:
+    merged = {(top + 1, left): bottom + 1 for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()}
+    carried: dict[int, tuple[int, Cell]] = {}
+    for line, row in enumerate(_rows(sheet), 1):
+        cells = list(map(_cell, row))
+        for column, text in shown.get(line, {}).items():
+            if column < len(cells):
+                cells[column] = text
+        # A cell merged down several rows belongs to each of them.
+        for column in range(len(cells)) if merged else ():
+            if (line, column) in merged:
+                carried[column] = merged[line, column], cells[column]
+            elif column in carried and line <= carried[column][0]:
+                cells[column] = carried[column][1]
+        yield line, cells
+
+
+def _find_header(kind: Kind, sheet: CalamineSheet) -> tuple[int, int, list[str]] | None:
+    filled = ((line, [str(cell) for cell in row]) for line, row in enumerate(_rows(sheet), 1) if any(row))
+    scored = [(headers.score(kind, row), line, row) for line, row in islice(filled, headers.SEARCHED_ROWS)]
+    return max((found for found in scored if found[0]), key=lambda found: found[0], default=None)

@@ -1,0 +1,14 @@
+"""Days on which a calendar is closed, or holidays on which it is open. A row's values make a `Closure`."""
+
+from apps.files import cells, days
+from apps.files.model import Column, Kind
+
+KIND = Kind(
+    "closures",
+    (
+        Column("day", days.day, "date, closure date, holiday date", required=True),
+        Column("calendar", cells.word, "calendar name", default="trading"),
+        Column("reason", cells.text, "name, description, holiday, holiday name", default="closure"),
+        Column("open", cells.flag, "is open", default=False),
+    ),
+)
