@@ -70,6 +70,9 @@ SOURCES = {
 }
 # Any other name is a list that staff keep, such as a publisher's or a stock exchange's: weekdays less its closures.
 COMPOSITES = {"business": "england+trading", "clearing": "england+trading+clearing-house"}
+# Gas and emissions trade on Business Days, and on a holiday only if staff list it as an open Trading Day (A.8).
+GAS_EMISSIONS_TRADING = "gas-emissions-trading"
+COMPOSITES[GAS_EMISSIONS_TRADING] = COMPOSITES["business"]
 
 
 @cache
@@ -88,6 +91,8 @@ class Calendar:
         )
         self._overrides = overrides or {}
         self._known: dict[date, str | None] = {}
+        if name == GAS_EMISSIONS_TRADING:
+            self._known = {day: None for (part, day), why in self._overrides.items() if part == "trading" and not why}
 
     def why_closed(self, day: date) -> str | None:
         if day not in self._known:

@@ -28,6 +28,8 @@ def context_for(product: str, period: Period, reference: Reference, depth: int =
     if period.month not in listed:
         months = ", ".join(calendar.month_name[month] for month in listed)
         raise _not_listed(terms, f"{product} does not list {calendar.month_name[period.month]}, only {months}.")
+    if terms.open_days_only and (why := reference.calendar(terms.calendar).why_closed(period.first_day)):
+        raise _not_listed(terms, f"{product} is listed only on {terms.calendar} days, and {period} is not one ({why}).")
     ctx = Context(terms, period, reference, depth=depth)
     if len(versions) > 1:
         since = f"in force from {terms.effective_from}" if terms.effective_from else "as first listed"

@@ -110,6 +110,7 @@ class Terms(Shape):
     period: Literal["month", "day"] = "month"
     months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = tuple(range(1, 13))
     months_setting: str | None = None  # once staff enter this setting, it replaces `months`
+    open_days_only: bool = False
     listing: tuple[Listing, ...] = ()
     calendar: str = "business"
     timetable: dict[str, DateRule] = {}

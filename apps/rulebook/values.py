@@ -30,6 +30,13 @@ def to_decimal(value: object) -> Decimal:
     return number
 
 
+def to_positive(value: object) -> Decimal:
+    number = to_decimal(value)
+    if number <= 0:
+        raise ValueError("must be greater than 0")
+    return number
+
+
 def _to_count(value: object) -> int:
     number = to_decimal(value)
     if number != number.to_integral_value():
