@@ -80,7 +80,7 @@ def timetable(ctx: Context[GasPowerTerms], given: TimetableInput) -> Result:
     if given.delivery_day:
         delivery.check_delivers_on(terms, days, given.delivery_day)
         ctx.show(f"The deadlines are those of the delivery day {written(given.delivery_day)}", terms.definitions_rule)
-        fixed |= {"delivery_day": given.delivery_day, "closing_day": given.delivery_day}
+        fixed |= {"delivery_day": given.delivery_day, "ending_day": given.delivery_day}
     if given.strip == "balance-of-month":
         ctx.show(f"Last trading day: {written(ctx.period.first_day)} (its only trade day)", terms.definitions_rule)
         fixed["last_trading_day"] = ctx.period.first_day
