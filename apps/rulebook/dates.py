@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 from typing import Any, TypeVar, get_args
 from zoneinfo import ZoneInfo
 
@@ -32,8 +33,15 @@ def label(key: str) -> str:
 
 
 def written(moment: date) -> str:
-    day = f"{moment:%a} {moment.day} {moment:%b %Y}"
-    return f"{moment:%H:%M} {moment.tzname()} on {day}" if isinstance(moment, datetime) else day
+    day = _written_day(moment.toordinal())
+    return f"{moment.hour:02}:{moment.minute:02} {moment.tzname()} on {day}" if isinstance(moment, datetime) else day
+
+
+@lru_cache(maxsize=4096)
+def _written_day(ordinal: int) -> str:
+    # strftime is slow, and one timetable writes the same few days many times.
+    day = date.fromordinal(ordinal)
+    return f"{day:%a} {day.day} {day:%b %Y}"
 
 
 class Dates:
