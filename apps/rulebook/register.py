@@ -43,3 +43,12 @@ def yes_or_no(text: str) -> bool:
     if text.strip().lower() not in words:
         raise ValueError("must be yes or no")
     return words[text.strip().lower()]
+
+
+def whole_number(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.strip().isdecimal() and least <= int(text) <= most):
+            raise ValueError(f"must be a whole number from {least} to {most}")
+        return int(text)
+
+    return parse
