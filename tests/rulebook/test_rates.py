@@ -184,3 +184,8 @@ def test_refusals(calc, product, period, keys, code):
     with pytest.raises(Refusal) as caught:
         ask(calc, product, period, **keys)
     assert caught.value.code == code
+
+
+def test_a_setting_stands_in_for_the_eris_tenor():
+    five = Reference({"settings": [{"key": "eris_tenor_years", "value": "5"}]})
+    assert ask("timetable", "eris-gbp", "2017-09", five)["maturity_date"] == "2022-09-20"

@@ -15,22 +15,18 @@ from apps.rulebook.dates import Dates, adjustment
 from apps.rulebook.errors import Refusal
 from apps.rulebook.families.rates.terms import DayCount, Rate, RateTerms, year_fraction
 from apps.rulebook.periods import add_months
-from apps.rulebook.register import Reading, Setting
+from apps.rulebook.register import Reading, Setting, whole_number
 from apps.rulebook.rounding import shown
 from apps.rulebook.values import Count, Day, Number, Positive, Shape
 
 RollMethod = Literal["calendar", "imm"]
 Years = Annotated[Count, Field(ge=1, le=50)]
 
-
-def _years(text: str) -> int:
-    if not (text.strip().isdecimal() and 1 <= int(text) <= 50):
-        raise ValueError("must be a whole number of years from 1 to 50")
-    return int(text)
-
-
 TENOR = Setting(
-    "eris_tenor_years", "QQQQQQ.1", "The Underlying Tenor in years, where the input gives no tenor_years.", _years
+    "eris_tenor_years",
+    "QQQQQQ.1",
+    "The Underlying Tenor in years, where the input gives no tenor_years.",
+    whole_number(1, 50),
 )
 HALF_YEARLY = Reading(
     "eris-fixed-half-yearly",
