@@ -1,0 +1,33 @@
+from typing import ClassVar, Literal
+
+from apps.rulebook.options import OptionTerms
+from apps.rulebook.terms import Terms
+from apps.rulebook.values import Positive, TimeOfDay
+
+
+class OilCoalFuture(Terms):
+    """A future that settles on one outside figure, which `price_source` names."""
+
+    model_name: ClassVar[str] = "oil_coal.future"
+
+    currency: str
+    lot_size: Positive
+    tick: Positive
+    price_method: Literal["published", "converted", "mid"] = "published"
+    price_source: str
+    price_rule: str
+
+
+class OilCoalOption(OptionTerms):
+    """An option into `strip_months` months of a future. With no `strip_months`, a setting decides."""
+
+    model_name: ClassVar[str] = "oil_coal.option"
+
+    underlying: str
+    strike_step: Positive
+    strip_months: Literal[1, 3, 12] | None = None
+    early_exercise_until: TimeOfDay | None = None
+    strike_rule: str
+    early_exercise_rule: str
+    abandon_rule: str
+    future_rule: str
