@@ -13,7 +13,7 @@ from apps.rulebook.calendars import at, london_date
 from apps.rulebook.context import Context, Result, calculator
 from apps.rulebook.dates import written
 from apps.rulebook.errors import Refusal
-from apps.rulebook.register import Reading, Setting, yes_or_no
+from apps.rulebook.register import Reading, Setting, whole_number, yes_or_no
 from apps.rulebook.rounding import Rounding
 from apps.rulebook.terms import Terms
 from apps.rulebook.values import Day, Instant, Lots, Number, Shape, to_time
@@ -36,20 +36,20 @@ TradeKind = Literal[
 ]
 
 
-def _whole_number(text: str) -> int:
-    if not (text.strip().isdecimal() and 1 <= int(text) <= 100_000):
-        raise ValueError("must be a whole number from 1 to 100000")
-    return int(text)
-
-
 SETTLEMENT_TIME = Setting(
     "settlement_time", "TP 2.4.4", "The London time at which the designated settlement period ends.", to_time
 )
 SETTLEMENT_MINUTES = Setting(
-    "settlement_period_minutes", "TP 2.4.4", "How many minutes the designated settlement period lasts.", _whole_number
+    "settlement_period_minutes",
+    "TP 2.4.4",
+    "How many minutes the designated settlement period lasts.",
+    whole_number(1, 100_000),
 )
 ANCHOR_VOLUME = Setting(
-    "settlement_volume_threshold", "TP 2.4.6(a)", "The fewest lots that make a month the anchor expiry.", _whole_number
+    "settlement_volume_threshold",
+    "TP 2.4.6(a)",
+    "The fewest lots that make a month the anchor expiry.",
+    whole_number(1, 100_000),
 )
 CLOSING_METHOD = Setting(
     "official_closing_price_method",

@@ -107,9 +107,9 @@ CALL = {"option_type": "call", "strike": "80.00", "lots": 2}
     [
         ("exercise", "2024-07-18T16:00:00Z", "exercised"),
         ("exercise", "2024-07-18T16:00:01Z", "too_late"),
-        ("exercise", "2024-07-20T10:00:00Z", "not_allowed"),
+        ("exercise", "2024-07-20T10:00:00Z", "instruction_not_allowed"),
         ("exercise", "2024-05-06T10:00:00Z", "exercised"),  # a bank holiday, but a Trading Day
-        ("abandon", "2024-07-25T10:00:00Z", "not_allowed"),
+        ("abandon", "2024-07-25T10:00:00Z", "instruction_not_allowed"),
         ("abandon", "2024-07-25T23:30:00Z", "abandoned"),  # the expiry day has begun in London
         ("abandon", "2024-07-26T19:30:00Z", "abandoned"),
         ("exercise", "2024-07-26T19:30:01Z", "too_late"),
@@ -125,7 +125,7 @@ def test_instructions_on_a_brent_option_that_expires_on_26_july(instruction, not
     ("given", "code"),
     [
         ({}, "invalid"),
-        ({"instruction": "exercise", "lots": -2}, "not_allowed"),
+        ({"instruction": "exercise", "lots": -2}, "instruction_not_allowed"),
         ({"instruction": "exercise", "notice_at": "2024-08-02T12:00:00Z"}, "missing_setting"),
         ({"instruction": "exercise", "notice_at": "2024-08-05T12:00:00Z"}, "too_late"),
     ],

@@ -16,17 +16,13 @@ from apps.rulebook.families.oil_coal.timetable import TimetableInput, dates_for,
 from apps.rulebook.options import OptionPosition, OptionTerms
 from apps.rulebook.register import Setting
 from apps.rulebook.rounding import is_multiple
-from apps.rulebook.values import Instant, Number, to_decimal
-
-
-def _step(text: str) -> Decimal:
-    if to_decimal(text) <= 0:
-        raise ValueError("must be above zero")
-    return to_decimal(text)
-
+from apps.rulebook.values import Instant, Number, to_positive
 
 STRIKE_STEP = Setting(
-    "oil_coal_strike_step", "N.4(a)", "The strike step of an oil or coal option, where a notice changes it.", _step
+    "oil_coal_strike_step",
+    "N.4(a)",
+    "The strike step of an oil or coal option, where a notice changes it.",
+    to_positive,
 )
 
 
@@ -134,7 +130,7 @@ def _check_early(ctx: Context[OilCoalOption], given: Exercise, notice: datetime,
 
 
 def _forbidden(message: str, rule: str) -> Refusal:
-    return Refusal.of_field("instruction", message, rule, code="not_allowed")
+    return Refusal.of_field("instruction", message, rule, code="instruction_not_allowed")
 
 
 def _late(message: str, rule: str) -> Refusal:

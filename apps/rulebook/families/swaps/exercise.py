@@ -17,7 +17,7 @@ def exercise(ctx: Context[SwapOption], given: Exercise) -> Result:
     check_listed(ctx)
     if given.instruction:
         message = f"{terms.id} is exercised only automatically, at expiry: it takes no instruction."
-        raise Refusal.of_field("instruction", message, terms.exercise_rule, code="not_allowed")
+        raise Refusal.of_field("instruction", message, terms.exercise_rule, code="instruction_not_allowed")
     intrinsic = automatic(ctx, given)
     if intrinsic is None:
         return {"exercised": False, "outcome": "lapsed", "amount": Decimal("0.00"), "currency": terms.currency}

@@ -38,15 +38,6 @@ NOS_DATES = Setting(
 )
 
 
-@adjustment("december-24")
-def _december_24(dates: Dates, day: date, calendar: Calendar) -> tuple[date, str]:
-    if day.month != 12:
-        return day, ""
-    eve = day.replace(day=24)
-    moved = calendar.roll(eve, "back")
-    return moved, "in December the 24th" + calendar.skipped(moved, eve)
-
-
 @adjustment("december-stops-at-expiry")
 def _december_stops_at_expiry(dates: Dates, day: date, calendar: Calendar) -> tuple[date, str]:
     if day.month != 12:
