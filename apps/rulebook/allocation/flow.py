@@ -25,15 +25,17 @@ class Network:
         return self._room[arc ^ 1]
 
     def fill(self) -> None:
-        """Send all that will go from SOURCE to SINK, by the cheapest path each time."""
-        while path := self._cheapest_path():
-            lots = min(self._room[arc] for arc in path)
-            for arc in path:
-                self._room[arc] -= lots
-                self._room[arc ^ 1] += lots
+        """Send all that will go from SOURCE to SINK, always by a cheapest path."""
+        while paths := self._cheapest_paths():
+            for path in paths:
+                lots = min(self._room[arc] for arc in path)
+                for arc in path:
+                    self._room[arc] -= lots
+                    self._room[arc ^ 1] += lots
 
-    def _cheapest_path(self) -> list[int]:
-        self.steps += len(self._room) // 3
+    def _cheapest_paths(self) -> list[list[int]]:
+        """One for each arc into the sink that has one, so that many accounts need few searches."""
+        self.steps += 10 + len(self._room)
         costs: dict[Hashable, int] = {SOURCE: 0}
         reached_by: dict[Hashable, tuple[int, Hashable]] = {}
         queue: deque[Hashable] = deque([SOURCE])
@@ -42,10 +44,13 @@ class Network:
             for arc, end, cost in self._leaving[node]:
                 if self._room[arc] and (end not in costs or costs[node] + cost < costs[end]):
                     costs[end], reached_by[end] = costs[node] + cost, (arc, node)
-                    queue.append(end)
-        path = []
-        node = SINK
-        while node in reached_by:
-            arc, node = reached_by[node]
-            path.append(arc)
-        return path
+                    if end != SINK:
+                        queue.append(end)
+        paths = []
+        for back, node, refund in self._leaving[SINK]:
+            if self._room[back ^ 1] and node in costs and costs[node] - refund == costs[SINK]:
+                paths.append([back ^ 1])
+                while node != SOURCE:
+                    arc, node = reached_by[node]
+                    paths[-1].append(arc)
+        return paths
