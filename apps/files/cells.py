@@ -10,8 +10,9 @@ from apps.files.model import Cell, Parser
 if TYPE_CHECKING:
     from apps.files.context import Context
 
-_INVISIBLE = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
+_INVISIBLE = "\0 \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 _PLAIN_CODE = re.compile(r"[\w.-]+", re.ASCII)
+TOTALS = "totals"
 # What a spreadsheet would run as a formula. Exports put an apostrophe first, and reading takes it off.
 FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
 
@@ -34,21 +35,30 @@ def key(words: Cell) -> str:
 def is_furniture(cells: Sequence[Cell], header: Sequence[str]) -> bool:
     """An empty row, a comment, a ruled line, the DOS end-of-file mark, or the header again."""
     filled = [text for cell in cells if (text := tidy(str(cell)))]
-    if all(not text.strip("-=_\x1a") for text in filled) or filled[0].startswith("# "):
+    if all(not text.strip("-=_\x1a") for text in filled) or filled[0].startswith(("# ", "```")):
         return True
     headings = [heading for heading in header if heading.strip()]
     return len(filled) == len(headings) and all(key(a) == key(b) for a, b in zip(filled, headings, strict=True))
 
 
+def is_total(cells: Sequence[Cell]) -> bool:
+    """The word and then only numbers, so that a member called TOTAL is not taken for one."""
+    first, *rest = [text for cell in cells if (text := tidy(str(cell)))] or [""]
+    named = key(first) in ("total", "totals", "grandtotal", "subtotal", "sum")
+    return named and bool(rest) and not any(character.isalpha() for text in rest for character in text)
+
+
 def text(cell: Cell, context: "Context") -> str:
     if len(str(cell)) > 1000:
         raise ValueError("is longer than 1,000 characters. Shorten it.")
-    return unicodedata.normalize("NFC", str(cell))
+    if "\0" in str(cell):
+        raise ValueError("holds a NUL character, which cannot be stored. Type it again.")
+    return unicodedata.normalize("NFC", str(cell)).replace("\xa0", " ")
 
 
 def label(cell: Cell, context: "Context") -> str:
     """A short identifier, kept as it is written."""
-    words = re.sub(r"[ \xa0]+", " ", text(cell, context))
+    words = re.sub(" +", " ", text(cell, context))
     if len(words) > 100:
         raise ValueError("is longer than 100 characters. Shorten it.")
     if not words.isprintable():
@@ -63,7 +73,8 @@ def label(cell: Cell, context: "Context") -> str:
 def code(cell: Cell, context: "Context") -> str:
     """A member's code, in capitals. Anything that is not a plain code is kept as it is written."""
     words = label(cell, context)
-    return words.upper() if _PLAIN_CODE.fullmatch(words) else words
+    plain = unicodedata.normalize("NFKC", words).removesuffix(".")
+    return plain.upper() if _PLAIN_CODE.fullmatch(plain) else words
 
 
 def word(cell: Cell, context: "Context") -> str:

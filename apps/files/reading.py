@@ -9,7 +9,7 @@ from operator import getitem, itemgetter
 from typing import Any, BinaryIO
 
 from apps.files import formats, headers
-from apps.files.cells import is_furniture, key, tidy
+from apps.files.cells import TOTALS, is_furniture, is_total, tidy
 from apps.files.context import Context
 from apps.files.days import DAY_FIRST, MONTH_FIRST
 from apps.files.kinds import KINDS
@@ -35,7 +35,7 @@ def read(
     """Each row of a seekable file, or its faults. A fault of the whole file raises Refusal, at once or on the way.
 
     `defaults` fill columns that are absent or empty. `decimal_mark` and `date_order` settle what the file does not.
-    `skipped` is given a count, by reason, of the rows of a publisher's file that were left out.
+    `skipped` is given a count, by reason, of the rows that were left out.
     """
     if kind not in KINDS:
         message = f"There is no kind of file {kind[:40]!r}.{suggestion(kind, KINDS)} The kinds are: {', '.join(KINDS)}."
@@ -47,8 +47,10 @@ def read(
     table = formats.open_table(KINDS[kind], stream, products)
     table = replace(table, decimal_mark=table.decimal_mark or decimal_mark, date_order=table.date_order or date_order)
     placed = headers.place(KINDS[kind], table.header, table.line, given)
-    reader = _Reader(KINDS[kind], placed, Context(table, placed, products, today), given)
-    return reader.rows(Counter() if skipped is None else skipped)
+    reader = _Reader(
+        KINDS[kind], placed, Context(table, placed, products, today), given, Counter() if skipped is None else skipped
+    )
+    return reader.rows()
 
 
 def _describe(column: str, cell: object, error: ValueError) -> str:
@@ -77,8 +79,15 @@ class _Parsed(dict[Cell, Any]):
 
 
 class _Reader:
-    def __init__(self, kind: Kind, placed: Mapping[int, Column], context: Context, given: Mapping[str, Any]) -> None:
-        self.kind, self.context = kind, context
+    def __init__(
+        self,
+        kind: Kind,
+        placed: Mapping[int, Column],
+        context: Context,
+        given: Mapping[str, Any],
+        skipped: Counter[str],
+    ) -> None:
+        self.kind, self.context, self.skipped = kind, context, skipped
         self.header = context.table.header
         self.blank = {column.name: self._default(column, given.get(column.name)) for column in kind.columns}
         self.places = {column.name: index for index, column in placed.items()}
@@ -93,7 +102,7 @@ class _Reader:
         except ValueError as error:
             raise Refusal.of_field(column.name, "The default " + _describe(column.name, value, error)) from None
 
-    def rows(self, skipped: Counter[str]) -> Iterator[Row | Fault]:
+    def rows(self) -> Iterator[Row | Fault]:
         # The loop that a million rows pass through: anything unusual leaves it for `_examine`.
         names, parsed, blank, width = list(self.places), self.parsed, self.blank, self.width
         finish, context, full = self.kind.finish, self.context, len(self.header)
@@ -102,7 +111,7 @@ class _Reader:
         for line, cells in context.table.records():
             if isinstance(cells, Fault):
                 if isinstance(cells, Skipped):
-                    skipped[cells.message] += 1
+                    self.skipped[cells.message] += 1
                 else:
                     yield cells
             elif len(cells) != full or (width < full and any(cells[width:])) or needs_no_cell:
@@ -119,8 +128,10 @@ class _Reader:
                         yield Row(line, values)
 
     def _examine(self, line: int, cells: Sequence[Cell]) -> Iterator[Row | Fault]:
-        filled = [text for cell in cells if (text := tidy(str(cell)))]
         if is_furniture(cells, self.header):
+            return
+        if is_total(cells):
+            self.skipped[TOTALS] += 1
             return
         if any(tidy(str(cell)) for cell in cells[self.width :]):
             message = f"The row has more cells than the header's {self.width}. Put quotes round a value that holds"
@@ -134,8 +145,6 @@ class _Reader:
                 values[name] = parsed[cells[index]]
             except ValueError as error:
                 faults.append(Fault(line, _describe(name, cells[index], error)))
-        if faults and len(filled) <= 3 and key(filled[0]) in ("total", "totals", "grandtotal", "subtotal", "sum"):
-            faults = [Fault(line, "This looks like a row of totals. Remove it.")]
         if faults:
             yield from faults
             return

@@ -17,8 +17,9 @@ _MAJORS = {"usd", "gbp", "jpy", "chf", "cad"}
 
 def exchange_rates(table: Table) -> Table | None:
     """A column for each currency, in any order."""
-    currencies = [name for name in map(key, table.header) if name not in ("", "date")]
-    if _MAJORS.isdisjoint(currencies) or any(len(name) != 3 for name in currencies):
+    keys = list(map(key, table.header))
+    currencies = [name for name in keys if len(name) == 3 and name.isalpha()]
+    if _MAJORS.isdisjoint(currencies) or {"series", "product"} & set(keys):
         return None
     if len(set(currencies)) < len(currencies):
         raise Refusal("ambiguous_column", f"Line {table.line}: a currency has two columns. Remove one of them.")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from apps.files.cells import is_furniture, key, tidy
+from apps.files.cells import TOTALS, is_furniture, is_total, key, tidy
 from apps.files.model import Cell, Fault, Record, Skipped, Table
 
 Converter = Callable[[Mapping[str, Cell]], list[list[Cell]] | str]
@@ -27,7 +27,9 @@ def recast(table: Table, marks: Sequence[str], header: Sequence[str], convert: C
             row = [tidy(cell) if isinstance(cell, str) else cell for cell in cells]
             if is_furniture(row, table.header):
                 continue
-            if len(row) < width or any(row[width:]):
+            if is_total(row):
+                yield line, Skipped(line, TOTALS)
+            elif len(row) < width or any(row[width:]):
                 yield line, Fault(line, f"The row has {len(row)} cells, and the header {width}. Make them agree.")
             elif isinstance(found := convert(dict(zip(keys, row[:width], strict=False))), str):
                 yield line, Skipped(line, found)

@@ -10,6 +10,8 @@ from apps.files import limits
 from apps.rulebook.errors import Refusal
 from apps.rulebook.text import encodings, not_text
 
+# No western language has four accented letters in a row. The second pattern is Japanese kana.
+_OTHER_SCRIPT = re.compile(rb"[\xa1-\xff]{4}|(?:[\x82\x83][\x40-\xff]){3}")
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf]")
 
 
@@ -55,7 +57,7 @@ class Text:
         self.has_long_line = False
         for chunk in chunks(self._stream):
             if self.encoding == "cp1252":
-                _refuse_mixed(chunk, feeds)
+                _refuse_garbled(chunk, feeds)
             text = decoder.decode(chunk)
             before = feeds + returns
             feeds, returns = feeds + text.count("\n"), returns + text.count("\r")
@@ -67,8 +69,13 @@ class Text:
         return io.TextIOWrapper(io.BufferedReader(_Cursor(self._stream), 65536), self.encoding, newline="")
 
 
-def _refuse_mixed(chunk: bytes, lines_before: int) -> None:
-    """Read as Windows-1252, the UTF-8 part of a file pasted together from two would be garbled in silence."""
-    if not chunk.isascii() and (found := _UTF8_LETTER.search(chunk)):
-        line = lines_before + chunk.count(b"\n", 0, found.start()) + 1
-        raise Refusal("unreadable", f"Line {line} is in UTF-8, but other lines are not. Save the whole file as UTF-8.")
+def _refuse_garbled(chunk: bytes, lines_before: int) -> None:
+    """Windows-1252 decodes nearly any bytes, so text in another encoding would be garbled in silence."""
+    causes = {
+        _OTHER_SCRIPT: "is in a code page other than Windows-1252",
+        _UTF8_LETTER: "is in UTF-8, but other text is not",
+    }
+    for pattern, cause in () if chunk.isascii() else causes.items():
+        if found := pattern.search(chunk):
+            line = lines_before + chunk.count(b"\n", 0, found.start()) + 1
+            raise Refusal("unreadable", f"Line {line} {cause}. Save the whole file as UTF-8.")
