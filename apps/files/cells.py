@@ -78,7 +78,7 @@ def code(cell: Cell, context: "Context") -> str:
 
 
 def word(cell: Cell, context: "Context") -> str:
-    return label(cell, context).lower()
+    return code(cell, context).lower()
 
 
 def choice(**meanings: str) -> Parser:

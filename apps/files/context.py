@@ -1,9 +1,11 @@
 """What a cell's reader may consult: the catalogue, today's date, and what the rest of the file proves."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import islice, repeat
+from operator import itemgetter
+from typing import Any
 
 from apps.files import days, numbers, products
 from apps.files.model import Column, Fault, Parser, Table
@@ -27,6 +29,8 @@ class Context:
         """The decimal marks that the file's numbers prove. The file is surveyed only when a cell is in doubt."""
         if self.table.decimal_mark:
             return {self.table.decimal_mark}
+        if not self.table.commas_in_cells:
+            return {"."}
         found = {numbers.proven_mark(cell) for cell, _ in self._survey(numbers.PARSERS)} - {""}
         return found or self._marks_of_whole_prices()
 
@@ -54,12 +58,14 @@ class Context:
     def _survey(self, parsers: Collection[Parser], beside: int | None = None) -> Iterator[tuple[str, str]]:
         """The text cells of those columns, with few repeats, each with its row's cell in column `beside`."""
         indexes = [index for index, column in self._placed.items() if column.parse in parsers]
-        records = (cells for _, cells in self.table.records() if not isinstance(cells, Fault))
-        while batch := list(islice(records, 500)):
+        records = map(itemgetter(1), self.table.records())
+        seen: set[Any] = set()
+        while batch := list(islice(records, 200)):
+            rows = [cells for cells in batch if not isinstance(cells, Fault)]
             for index in indexes:
-                if beside is None:
-                    pairs = [(cell, "") for cell in {cells[index] for cells in batch if len(cells) > index}]
-                else:
-                    width = max(index, beside)
-                    pairs = list({(cells[index], str(cells[beside])) for cells in batch if len(cells) > width})
-                yield from ((cell, other) for cell, other in pairs if isinstance(cell, str))
+                pick = itemgetter(index) if beside is None else itemgetter(index, beside)
+                last = max(index, beside or 0)
+                fresh = {pick(cells) for cells in rows if len(cells) > last} - seen
+                seen.update(fresh if len(seen) < 50_000 else ())
+                pairs: Iterable[Any] = zip(fresh, repeat("")) if beside is None else fresh
+                yield from ((cell, str(other)) for cell, other in pairs if isinstance(cell, str))

@@ -78,6 +78,7 @@ class Table:
     records: Callable[[], Iterator[Record]]
     line: int = 1
     delimiter: str = ""
+    commas_in_cells: bool = True
     decimal_mark: str | None = None
     date_order: str | None = None
     usual_date_order: str | None = None

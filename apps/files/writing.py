@@ -22,6 +22,8 @@ _NOT_CHARACTERS = re.compile("[\ud800-\udfff\ufffe\uffff]")
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_text, value))
     return "" if value is None else str(jsonable(value))
 
 

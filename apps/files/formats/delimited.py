@@ -25,7 +25,10 @@ def open_table(kind: Kind, text: Text) -> Table:
             for cells in islice(filter(any, reader), headers.SEARCHED_ROWS):
                 if (score := headers.score(kind, cells)) > best:
                     records = partial(_records, text, delimiter, reader.line_num, len(cells))
-                    best, found = score, Table(cells, records, reader.line_num, delimiter)
+                    best, found = (
+                        score,
+                        Table(cells, records, reader.line_num, delimiter, delimiter != "," or text.has_quotes),
+                    )
         except csv.Error:
             continue
     if found is None:

@@ -54,11 +54,12 @@ class Text:
     def _measure(self) -> None:
         decoder = codecs.getincrementaldecoder(self.encoding)()
         feeds = returns = 0
-        self.has_long_line = False
+        self.has_long_line = self.has_quotes = False
         for chunk in chunks(self._stream):
             if self.encoding == "cp1252":
                 _refuse_garbled(chunk, feeds)
             text = decoder.decode(chunk)
+            self.has_quotes |= '"' in text
             before = feeds + returns
             feeds, returns = feeds + text.count("\n"), returns + text.count("\r")
             self.has_long_line |= feeds + returns == before and len(chunk) == limits.MAX_LINE_BYTES
