@@ -78,7 +78,8 @@ def _refuse_misspelt(kind: Kind, unread: Sequence[str], have: Collection[str], l
     absent = [column.name for column in kind.columns if column.name not in have]
     for heading in unread[:500]:
         for name in absent:
-            if SequenceMatcher(None, key(heading)[:80], key(name)).ratio() >= 0.85:
+            typed, meant = key(heading), key(name)
+            if abs(len(typed) - len(meant)) <= 1 and SequenceMatcher(None, typed, meant).ratio() >= 0.85:
                 message = f"Line {line}: {heading!r} is not a known heading. Did you mean {name}? Rename or remove it."
                 raise Refusal("ambiguous_column", message)
 

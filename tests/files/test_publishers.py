@@ -67,7 +67,7 @@ def test_ice_prices_are_month_first_and_leave_out_other_markets():
 def test_the_ecbs_layouts_give_one_series():
     daily = "Date, USD, CYP, \n15 March 2030, 1.125, N/A, \n"
     sdmx = "KEY,TIME_PERIOD,OBS_VALUE\nEXR.D.USD.EUR.SP00.A,2030-03-15,1.125\nEXR.D.USD.EUR.SP00.A,2030-03-16,\n"
-    xml = '<g:Envelope xmlns:g="g"><Cube><Cube time="2030-03-15"><Cube currency="USD" rate="1.125"/></Cube></Cube></g:Envelope>'
+    xml = '<g:Envelope xmlns:g="g"><Cube time="2030-03-15"><Cube currency="USD" rate="1.125"/></Cube></g:Envelope>'
     for data in (daily, sdmx, xml):
         assert rows(data, "fixings") == [{"series": "eur-usd", "day": date(2030, 3, 15), "price": Decimal("1.125")}]
 
@@ -76,7 +76,8 @@ def test_the_dmos_list_gives_its_conventional_gilts():
     assert rows(example("bonds-dmo.xml"), "bonds") == rows(example("bonds.csv"), "bonds")
     headings = "ISIN Code,Redemption Date,Dividend Dates\n"
     sheet = (
-        f"GILTS IN ISSUE\nConventional Gilts,{headings}Medium\n3¼% Treasury Gilt 2033,GB00BMV7TC88,31-Jan-2033,31 Jan/Jul\n"
+        f"GILTS IN ISSUE\nConventional Gilts,{headings}Medium\n"
+        "3¼% Treasury Gilt 2033,GB00BMV7TC88,31-Jan-2033,31 Jan/Jul\n"
         f"Index-linked Gilts,{headings}1% Sample 2040,GB0000000009,22-Mar-2040,22 Mar/Sep\n"
     )
     assert column("coupon", sheet, "bonds") == [Decimal("3.25")]

@@ -47,7 +47,8 @@ SAVED = {
     "old line ends": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
     "continental": "sep=;\nPrice (USD);QTY;Contract Month;Symbol;Firm;Notes\n820,25;-1.200;Mar-24;g;Société;x\n",
-    "untidy": "Positions, by member\n,,\n Member , PRODUCT,period,lots,price,\n\n Société\xa0,G ,H24, -1200,820.25,\n,,,,\n",
+    "untidy": "Positions, by member\n,,\n Member , PRODUCT,period,lots,price,\n\n"
+    " Société\xa0,G ,H24, -1200,820.25,\n,,,,\n",
     "header twice": CLEAN + HEADER + "\x1a",
     "zip": zipped(only=CLEAN),
     "gzip": gzip.compress(CLEAN.encode()),
@@ -64,7 +65,8 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(how):
 
 
 def test_every_bad_cell_is_reported_on_its_own_line():
-    data = 'Title\n\nmember,product,period,lots,price,note\nA,G,H24,1,820,"two\nlines"\n,G,H24,x,820,\nA,G,H24,1,820,25,\nA,G,H24,1,1,2,3'
+    data = 'Title\n\nmember,product,period,lots,price,note\nA,G,H24,1,820,"two\nlines"\n'
+    data += ",G,H24,x,820,\nA,G,H24,1,820,25,\nA,G,H24,1,1,2,3"
     assert [fault[:22] for fault in faults(data)] == [
         "6: member is empty. Fi",
         "6: lots 'x' is not a n",

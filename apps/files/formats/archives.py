@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import lzma
 import weakref
 import zipfile
 import zlib
@@ -10,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryFile
 from typing import IO, BinaryIO
+from xml.parsers.expat import ExpatError
 
 from apps.files import limits
 from apps.files.formats.source import chunks
@@ -23,7 +23,7 @@ _WORKBOOK_PARTS = {"[content_types].xml", "mimetype", "xl/workbook.xml"}
 def refusing_damage() -> Iterator[None]:
     try:
         yield
-    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError):
+    except (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, OSError, RuntimeError, ValueError, KeyError):
         message = "The file is damaged, cut short or locked with a password. Save it again, and send the new copy."
         raise Refusal("unreadable", message) from None
 

@@ -1,8 +1,6 @@
 """Excel workbooks. A sheet is held in memory whole, so the archive is measured before it is opened."""
 
-import io
 import re
-import zipfile
 from collections.abc import Iterator
 from datetime import date, time
 from decimal import Decimal
@@ -11,22 +9,18 @@ from typing import Any, BinaryIO
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from apps.files import headers, limits
+from apps.files import headers
 from apps.files.cells import key
-from apps.files.formats import archives
+from apps.files.formats import archives, workbook_guard
 from apps.files.model import Cell, Kind, Record, Table
 from apps.rulebook.errors import Refusal
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-# A cell with content. One that is only coloured or ruled closes itself, and costs nothing.
-_FILLED_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]*>""")
-_PERCENT_FORMAT = re.compile(rb"""numFmtId=["'](9|10)["']|formatCode="[^"]*%""")
-_ERROR_CELL = re.compile(rb"""\st=["']e["']""")
 
 
 def open_table(kind: Kind, stream: BinaryIO) -> Table:
     """The one visible sheet that holds this kind, or among several the one named for it."""
-    needs_second_look = _inspect(stream)
+    needs_second_look = workbook_guard.inspect(stream)
     stream.seek(0)
     tables = {}
     try:
@@ -50,39 +44,6 @@ def open_table(kind: Kind, stream: BinaryIO) -> Table:
     _, above, header, sheet = tables[rivals[0]]
     shown = _as_shown(stream, rivals[0]) if needs_second_look else {}
     return Table(header, lambda: islice(_records(sheet, shown), above, None), above)
-
-
-def _inspect(stream: BinaryIO) -> bool:
-    """Refuses what would exhaust memory. Says whether there are percentages or errors, which calamine hides."""
-    size = stream.seek(0, io.SEEK_END)
-    stream.seek(0)
-    if stream.read(4) != archives.ZIP:
-        return False
-    hidden = False
-    with archives.refusing_damage(), zipfile.ZipFile(stream) as archive:
-        parts = archives.parts(archive, size)
-        if not any(part.filename.lower() == "xl/workbook.xml" for part in parts):
-            raise Refusal("unknown_format", "The file is not an Excel workbook. Save it as .xlsx or as CSV.")
-        cells = 0
-        for part in parts:
-            rows, letters, tail = 0, {b"A"}, b""
-            with archive.open(part) as source:
-                while chunk := source.read(limits.MB):
-                    chunk, tail = tail + chunk, chunk[-300:]
-                    if b"<!ENTITY" in chunk:
-                        raise limits.entities()
-                    hidden |= bool((_PERCENT_FORMAT if "styles" in part.filename else _ERROR_CELL).search(chunk))
-                    if found := _FILLED_CELL.findall(chunk):
-                        letters.update(column for column, _ in found)
-                        rows = max(rows, *(int(row) for _, row in found))
-                    if cells + rows * max(map(_column_number, letters)) > limits.MAX_CELLS:
-                        raise limits.too_large(f"The workbook spans over the limit of {limits.MAX_CELLS:,} cells.")
-            cells += rows * max(map(_column_number, letters))
-    return hidden
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
 
 def _as_shown(stream: BinaryIO, name: str) -> dict[int, dict[int, str]]:

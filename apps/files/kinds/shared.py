@@ -14,7 +14,12 @@ def _account(cell: Cell, context: Context) -> str:
 MEMBER = Column(
     "member", cells.code, "member code, member id, clearing member, clearing firm, firm, mnemonic", required=True
 )
-ACCOUNT = Column("account", _account, "account code, account id, acct, sub account, position account", default="house")
+ACCOUNT = Column(
+    "account",
+    _account,
+    "account code, account id, account number, account no, account name, account type, acct, sub account, position account",
+    default="house",
+)
 CUSTOMER = Column("customer", cells.label, "client, customer id, customer account")
 PRODUCT = Column(
     "product", products.product, "product id, product code, contract, contract code, symbol, commodity", required=True
@@ -31,7 +36,9 @@ START_DATE = Column("start_date", days.day, "start, start day, balmo start")
 STRIP = Column(
     "strip", cells.choice(quarter="q, qtr", season="s", year="y, cal, calendar, calendar year"), "strip type"
 )
-SIDE = Column("side", cells.choice(buy="b, bought, long, l", sell="s, sold, short"), "buy sell, B/S, long short, L/S")
+SIDE = Column(
+    "side", cells.choice(buy="b, bought, long, l", sell="s, sold, short"), "buy sell, B/S, long short, L/S, direction"
+)
 LOTS_SPELLINGS = "quantity, qty, contracts, volume, number of lots, net, net lots, net position, position"
 
 
