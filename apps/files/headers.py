@@ -79,7 +79,8 @@ def _refuse_misspelt(kind: Kind, unread: Sequence[str], have: Collection[str], l
     for heading in unread[:500]:
         for name in absent:
             typed, meant = key(heading), key(name)
-            if abs(len(typed) - len(meant)) <= 1 and SequenceMatcher(None, typed, meant).ratio() >= 0.85:
+            alike = typed[:1] == meant[:1] and abs(len(typed) - len(meant)) <= 1
+            if alike and SequenceMatcher(None, typed, meant).ratio() >= 0.85:
                 message = f"Line {line}: {heading!r} is not a known heading. Did you mean {name}? Rename or remove it."
                 raise Refusal("ambiguous_column", message)
 

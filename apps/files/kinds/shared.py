@@ -17,7 +17,8 @@ MEMBER = Column(
 ACCOUNT = Column(
     "account",
     _account,
-    "account code, account id, account number, account no, account name, account type, acct, sub account, position account",
+    "account code, account id, account number, account no, account name, account type, "
+    "acct, sub account, position account",
     default="house",
 )
 CUSTOMER = Column("customer", cells.label, "client, customer id, customer account")
