@@ -11,6 +11,13 @@ from apps.rulebook import Refusal
 from apps.rulebook.allocation.draws import draw_lots, pro_rata, shuffled
 
 
+def test_the_documented_examples_replay():
+    # Worked from the output of sha256sum, as docs/allocation.md shows. Recorded draws depend on these.
+    assert shuffled("ABCD", "sample") == list("BACD")
+    assert pro_rata(2, [1, 1, 1, 1], "sample") == [1, 1, 0, 0]
+    assert draw_lots(3, [5, 3], "sample") == [2, 1]
+
+
 def test_every_order_is_equally_likely():
     seen = Counter(tuple(shuffled("abc", seed)) for seed in range(3000))
     assert set(seen) == set(permutations("abc"))

@@ -17,7 +17,7 @@ MOST_PARTIES_BRANCHED = 32
 MOST_PARTIES_SPLIT = 30
 # Tuned on generated books: see docs/allocation.md.
 PARTIES_A_ROUND = 60
-STEPS_TO_LIST, STEPS_TO_WALK = 70_000, 60_000
+STEPS_TO_LIST, STEPS_TO_WALK, STEPS_A_CANDIDATE = 220_000, 60_000, 200
 CHANCE_TO_GROW, CHANCE_TO_LOSE_A_GROUP, CHANCE_TO_SKIP_A_SIZE = 0.12, 0.03, 0.12
 
 
@@ -71,7 +71,8 @@ def _search(lots: Sequence[int], parties: Group, most: int, effort: Effort) -> t
             opened.append(groups.pop())
             some += opened[-1]
         candidates = Candidates(lots, _mixed(some, chance), effort.share(STEPS_TO_LIST))
-        groups += _Walk(lots, candidates, opened, chance).run(most - len(groups), effort.share(STEPS_TO_WALK))
+        steps = min(STEPS_TO_WALK, STEPS_A_CANDIDATE * len(candidates.groups))
+        groups += _Walk(lots, candidates, opened, chance).run(most - len(groups), effort.share(steps))
         effort.spend(len(parties))
     return groups, most
 

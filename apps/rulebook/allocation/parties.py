@@ -56,7 +56,7 @@ class Parties:
         return sum(20 + (count * (50 + 5 * count) if count > 1 else 0) for count in wishes)
 
 
-def _by_member(entries: Sequence[Parcel] | Sequence[Buyer]) -> dict[str, list[int]]:
+def _by_member(entries: Sequence[Parcel | Buyer]) -> dict[str, list[int]]:
     indexes: dict[str, list[int]] = {}
     for index, entry in enumerate(entries):
         indexes.setdefault(entry.member, []).append(index)

@@ -134,8 +134,8 @@ class ExactPlacing:
                     for wider in self._subsets[seller]
                     if not places & self._held[seller] & ~wider
                 ]
-                there = {at: lots for at, lots in within_reach.items() if self._within(at, places)}
-                options.append(_Option(places, self._parties.preferred(buyer, there), claims))
+                allowed = {at: lots for at, lots in within_reach.items() if self._within(at, places)}
+                options.append(_Option(places, self._parties.preferred(buyer, allowed), claims))
                 self._effort.spend(steps + len(claims))
         return sorted(options, key=lambda option: (option.places.bit_count(), -option.most_preferred))
 
