@@ -1,8 +1,9 @@
 """What a calculator works with, and how it is registered."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
@@ -40,6 +41,7 @@ class Context(Generic[T_co]):
     reference: Reference
     working: list[Line] = field(default_factory=list)
     depth: int = 0
+    fixed: Mapping[str, date] = field(default_factory=dict)  # dates that the Exchange has set by notice
 
     def show(self, text: str, rule: str = "") -> None:
         self.working.append(Line(text, rule))

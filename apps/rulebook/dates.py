@@ -57,7 +57,7 @@ class Dates:
     ) -> None:
         self.ctx = ctx
         self.inputs = inputs or {}
-        self._found: dict[str, date | None] = dict(fixed or {})
+        self._found: dict[str, date | None] = {**ctx.fixed, **(fixed or {})}
         self._finding: set[str] = set()
 
     def all(self) -> Result:

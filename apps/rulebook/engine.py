@@ -1,11 +1,14 @@
 """The one way in to every calculator, for the command, the API, the portal and the workflows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from decimal import localcontext
 from typing import Any
 
 from apps.rulebook import common, daily_price  # noqa: F401  (registers the calcs that every product has)
 from apps.rulebook.context import Context, Line, Result, calculators
+from apps.rulebook.dates import label, written
 from apps.rulebook.editions import context_for
 from apps.rulebook.errors import Refusal
 from apps.rulebook.periods import Period
@@ -27,15 +30,24 @@ class Answer:
 
 
 def calculate(
-    calc: str, product: str, period: str | Period, input: object = None, *, reference: Reference | None = None
+    calc: str,
+    product: str,
+    period: str | Period,
+    input: object = None,
+    *,
+    reference: Reference | None = None,
+    fixed: Mapping[str, date] | None = None,
 ) -> Answer:
-    """Answer one calculation, or raise `Refusal`."""
+    """Answer one calculation, or raise `Refusal`. `fixed` overrides dates of the timetable, and all that follows."""
     reference = reference or BUILT_IN
     reference.catalogue.versions(product)
     if calc == "listed_months":  # any month may ask what is listed, also one that is not listed itself
         ctx = _context_on(product, Period.parse(period), reference)
     else:
         ctx = context_for(product, Period.parse(period), reference)
+    ctx.fixed = fixed or {}
+    for key, day in ctx.fixed.items():
+        ctx.show(f"{label(key)}: {written(day)}, as the Exchange has fixed it", ctx.terms.section)
     offered = calculators(ctx.terms)
     if calc not in offered:
         message = f"{product} has no calc {calc[:40]!r}. It has: {', '.join(sorted(offered))}."
