@@ -81,8 +81,25 @@ def check_file(options: Namespace) -> int:
     return 1 if faults else 0
 
 
+def load_file(options: Namespace) -> int:
+    from ice_portal.commands.django import open_exchange
+
+    open_exchange()
+    from django.core.files import File
+
+    from apps.members.models import User
+    from apps.positions.models import Import
+    from apps.workflow.engine import perform
+
+    administrator = User.objects.filter(is_superuser=True, is_active=True).earliest("pk")
+    with opened(options.file) as stream:
+        given = {"kind": options.kind, "file": File(stream, name=Path(options.file).name)}
+        print(perform(Import(), "upload", administrator, given).text)
+    return 0
+
+
 def import_file(arguments: list[str]) -> int:
     options = parser().parse_args(arguments)
     if options.check:
         return check_file(options)
-    raise Refusal("invalid", "Add --check to see how the file is understood.")
+    return load_file(options)

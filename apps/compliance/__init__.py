@@ -1,0 +1,1 @@
+"""Offences, fines, discipline and default."""

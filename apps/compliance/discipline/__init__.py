@@ -1,0 +1,1 @@
+"""Complaints, investigations and disciplinary proceedings: Section E."""

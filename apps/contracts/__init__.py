@@ -1,0 +1,1 @@
+"""Listed periods and their published timetables, closures, settings and versions of terms."""

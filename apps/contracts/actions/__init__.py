@@ -1,0 +1,1 @@
+from apps.contracts.actions import periods, reference  # noqa: F401

@@ -1,0 +1,101 @@
+"""What staff add to the rulebook: closures and settings. Each takes effect on timetables and deadlines at once."""
+
+import re
+from datetime import date, timedelta
+
+from apps.contracts.actions.periods import republish
+from apps.contracts.models import Closure, ContractPeriod, ReferenceEntry, Setting
+from apps.contracts.reference import business_days, reference, reference_changed
+from apps.members.models import OPERATORS
+from apps.rulebook import Refusal, families
+from apps.rulebook.calendars import COMPOSITES
+from apps.rulebook.register import SETTINGS
+from apps.workflow.acts import Act, london
+from apps.workflow.declarations import action
+from apps.workflow.fields import Choice, Day, Flag, Prose, Reason, Text
+from apps.workflow.rescheduling import reschedule
+
+# A period has no dates left to move this long after its last trading day.
+_LONGEST_TAIL = timedelta(days=400)
+
+
+def take_effect(act: Act, because: str, product: str = "") -> None:
+    """Once the entry is saved, republish the timetables and move the open deadlines that it affects."""
+
+    def work() -> None:
+        reference_changed()
+        periods = ContractPeriod.objects.filter(last_trading_day__gte=act.today - _LONGEST_TAIL).order_by("pk")
+        for period in periods.filter(product=product) if product else periods:
+            republish(act, period, because)
+        reschedule(act, because, business_days())
+
+    act.afterwards(work)
+
+
+@action(
+    Closure,
+    "Add a closure",
+    rule="A.5.1",
+    by=OPERATORS,
+    opens=True,
+    fields={
+        "day": Day(),
+        "calendar": Text(
+            max_length=80,
+            default="trading",
+            help_text="trading shuts the Market. england is a public holiday. Or name any other list.",
+        ),
+        "open": Flag(default=False, label="List this holiday as open instead"),
+        "reason": Text(sample="Sample closure", help_text="Shown in the working of every date that it moves."),
+    },
+)
+def add_closure(record: Closure, act: Act, *, day: date, calendar: str, open: bool, reason: str) -> None:
+    """Open deadlines that it affects move at once, and their owners are told."""
+    calendar = calendar.lower()
+    if calendar in COMPOSITES or not re.fullmatch(r"[a-z0-9][a-z0-9-]*", calendar):
+        message = "Name one list, in letters, digits and hyphens. Business Days follow from trading and england."
+        raise Refusal.of_field("calendar", message)
+    record.day, record.calendar, record.open, record.reason = day, calendar, open, reason
+    act.say(f"{london(day)} is {'open' if open else 'closed'} on the {calendar} calendar.")
+    take_effect(act, f"{london(day)} is {'open' if open else 'closed'} ({reason}).")
+
+
+def _settings(record: object) -> dict[str, str]:
+    families.load_all()
+    return {key: f"{key} ({SETTINGS[key].rule})" for key in sorted(SETTINGS)}
+
+
+@action(
+    Setting,
+    "Enter a setting",
+    by=OPERATORS,
+    opens=True,
+    fields={
+        "key": Choice(_settings, label="Setting"),
+        "value": Prose(),
+        "product": Text(default="", max_length=80, help_text="Leave it empty for all products."),
+        "effective_from": Day(required=False, help_text="It governs periods that start on or after this day."),
+        "reason": Reason(label="Notice or reason"),
+    },
+)
+def enter_setting(
+    record: Setting, act: Act, *, key: str, value: str, product: str, effective_from: date | None, reason: str
+) -> None:
+    """A setting stands for a notice that the rulebook refers to. A later entry replaces an earlier one."""
+    if product:
+        reference().catalogue.versions(product)
+    try:
+        SETTINGS[key].parse(value)
+    except ValueError as error:
+        raise Refusal.of_field("value", f"The value {error}. {SETTINGS[key].meaning}", SETTINGS[key].rule) from None
+    record.name, record.value, record.product = key, value, product
+    record.effective_from, record.reason = effective_from, reason
+    act.say(f"{key} is {value}{f' for {product}' if product else ''}.")
+    take_effect(act, f"the setting {key} has changed.", product)
+
+
+@action(ReferenceEntry, "Withdraw", by=OPERATORS, target="withdrawn", fields={"reason": Reason()}, minor=True)
+def withdraw(record: ReferenceEntry, act: Act, *, reason: str) -> None:
+    """For an entry that was made in error."""
+    act.say(f"{record} is withdrawn.")
+    take_effect(act, f"{record} is withdrawn.", getattr(record, "product", ""))

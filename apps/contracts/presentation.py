@@ -1,0 +1,82 @@
+from apps.contracts.models import Closure, ContractPeriod, Setting
+from apps.members.models import STAFF, Role
+from apps.portal.describing import USUAL, Collection, Fact, Filter, Panel, Table, describe
+from apps.rulebook.dates import label
+
+MARKET = (Role.MEMBER, *STAFF)
+
+
+def period_facts(path: str = "period", audience: tuple[str, ...] = USUAL) -> list[Fact]:
+    """The columns that say which contract period a row belongs to, as a file of positions has them."""
+    return [
+        Fact(name, get=f"{path}.{name}", listed=True, order=f"{path.replace('.', '__')}__{name}", audience=audience)
+        for name in ("product", "period")
+    ]
+
+
+def period_filters(path: str = "period") -> list[Filter]:
+    return [Filter("product", f"{path}__product"), Filter("period", f"{path}__period")]
+
+
+describe(
+    ContractPeriod,
+    Fact("product", listed=True, order="product"),
+    Fact("period", listed=True, order="period"),
+    Fact("name"),
+    Fact("settlement", listed=True),
+    Fact("last_trading_day", kind="date", listed=True, order="last_trading_day"),
+    Fact("final_price", kind="decimal", listed=True),
+    Table(
+        "timetable",
+        "Timetable",
+        lambda period, viewer: [
+            {"what": label(key), "when": str(value)}
+            for key, value in sorted(period.timetable.items(), key=lambda item: str(item[1]))
+        ],
+        [Fact("what"), Fact("when")],
+    ),
+    Panel("portal/working_panel.html", lambda period, viewer: period.working),
+)
+Collection(
+    "periods",
+    ContractPeriod,
+    "Listed periods",
+    "Reference",
+    MARKET,
+    [Filter("product"), Filter("period"), Filter("expires_from", "last_trading_day", lookup="gte", kind="date")],
+)
+
+describe(
+    Closure,
+    Fact("day", kind="date", listed=True, order="day"),
+    Fact("calendar", listed=True, order="calendar"),
+    Fact("open", kind="boolean", listed=True),
+    Fact("reason", listed=True),
+)
+Collection(
+    "closures",
+    Closure,
+    "Closures",
+    "Reference",
+    MARKET,
+    [Filter("calendar")],
+    "Days that the Exchange has closed or opened, on top of the public holidays.",
+)
+
+describe(
+    Setting,
+    Fact("key", "Setting", "name", listed=True, order="name"),
+    Fact("value", listed=True),
+    Fact("product", listed=True),
+    Fact("effective_from", kind="date", listed=True),
+    Fact("reason", listed=True),
+)
+Collection(
+    "settings",
+    Setting,
+    "Settings",
+    "Reference",
+    MARKET,
+    [Filter("key", "name"), Filter("product")],
+    "The figures that the rulebook leaves to a notice. Nothing that needs a missing one is guessed.",
+)

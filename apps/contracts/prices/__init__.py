@@ -1,0 +1,1 @@
+"""Settlement prices, quotations and fixings."""

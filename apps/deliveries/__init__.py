@@ -1,0 +1,1 @@
+"""What every physical delivery shares. Each family is an app of its own below this one."""

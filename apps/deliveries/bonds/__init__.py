@@ -1,0 +1,1 @@
+"""Gilts and the euro and Swiss government bonds."""

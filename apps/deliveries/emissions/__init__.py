@@ -1,0 +1,1 @@
+"""Emission allowances and their auctions."""

@@ -1,0 +1,1 @@
+"""UK natural gas and electricity."""

@@ -1,0 +1,1 @@
+"""Low Sulphur Gasoil, from tender to payment: Sections J1 and K1."""

@@ -1,0 +1,34 @@
+from apps.contracts.actions.periods import CEASED, FINAL_PRICE, PRICED
+from apps.deliveries.families import Family
+from apps.deliveries.gasoil import limits
+from apps.deliveries.gasoil.actions.corrections import reprice_month
+from apps.deliveries.gasoil.models import GasoilMonth, GasoilPosition
+from apps.deliveries.gasoil.pricing import check_tick
+from apps.positions.holdings import LOADED
+from apps.rulebook.families.gasoil.terms import GasoilTerms
+from apps.workflow.events import MISSED, Event, on
+
+Family(GasoilTerms, GasoilMonth, GasoilPosition)
+
+
+@on(CEASED, LOADED)
+def ask_for_the_final_price(event: Event) -> None:
+    period = event.record
+    wanted = period.state == "ceased" and period.final_price is None and not period.deadline(FINAL_PRICE.key)
+    if wanted and GasoilMonth.objects.filter(period=period).exists():
+        event.act.open(FINAL_PRICE)
+
+
+@on(*PRICED)
+def take_the_final_price(event: Event) -> None:
+    period = event.record
+    if isinstance(period.terms, GasoilTerms):
+        check_tick(period.terms, period.final_price)
+        reprice_month(period, event.act, event.data.get("reason", "The final settlement price is known."))
+
+
+@on(MISSED)
+def ask_the_exchange_for_a_time(event: Event) -> None:
+    position = event.record
+    if isinstance(position, GasoilPosition) and not position.deadline(limits.LATER_TENDER.key):
+        event.act.open(limits.TENDER_TIME)

@@ -1,0 +1,20 @@
+from apps.deliveries.families import family_of
+from apps.members.models import Account
+from apps.positions.holdings import LOADED, open_lots
+from apps.workflow.events import Event, on
+
+
+@on(LOADED)
+def bring_positions_to_delivery(event: Event) -> None:
+    period, act = event.record, event.act
+    if not (family := family_of(period)):
+        return
+    month = family.month.objects.filter(period=period).first()
+    act.hold(month) if month else act.do(family.month(period=period), "open_month")
+    held = open_lots(period)
+    for position in family.position.objects.filter(period=period).order_by("pk"):
+        if (lots := held.pop((position.account_id, position.side), 0)) != position.lots:
+            act.do(position, "restate_position", lots=lots)
+    accounts = Account.objects.select_related("member").in_bulk({account for account, _ in held})
+    for (account, side), lots in held.items():
+        act.do(family.position(period=period, account=accounts[account], side=side, lots=lots), "open_position")

@@ -1,0 +1,109 @@
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from django.db import models
+from django.db.models import F, Q
+
+from apps.contracts.models import ContractPeriod
+from apps.members.models import Account, Member
+from apps.settlement.models import Invoice
+from apps.workflow.columns import FigureField, MoneyField
+from apps.workflow.records import Record
+
+SELLER, BUYER = PARTIES = ("seller", "buyer")
+
+
+class DeliveryMonth(Record):
+    """The clearing house's view of one period that goes to delivery: its board and its allocation."""
+
+    prefix = "MON"
+    states = {"open": "Open", "allocated": "Allocated"}
+    resting_states: ClassVar[tuple[str, ...]] = ("open", "allocated")
+    related: ClassVar[tuple[str, ...]] = ("period",)
+
+    period = models.OneToOneField(ContractPeriod, models.PROTECT, related_name="delivery_month")
+
+    def __str__(self) -> str:
+        return f"Delivery month: {self.period}"
+
+
+class DeliveryPosition(Record):
+    """One side of one account's open position. Accounts are never netted against each other."""
+
+    prefix = "POS"
+    states = {"open": "Open", "tendered": "Tendered", "allocated": "Allocated", "dropped": "No longer held"}
+    final_states: ClassVar[tuple[str, ...]] = ("allocated", "dropped")
+    resting_states: ClassVar[tuple[str, ...]] = ("open", "tendered")
+    parties = {"holder": "account__member"}
+    related: ClassVar[tuple[str, ...]] = ("period", "account__member")
+
+    period = models.ForeignKey(ContractPeriod, models.PROTECT, related_name="delivery_positions")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+    side = models.CharField(max_length=5)
+    lots = models.PositiveIntegerField()
+    tendered_lots = models.PositiveIntegerField(default=0)
+    allocated_lots = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["period", "account", "side"], name="one_delivery_position"),
+            models.CheckConstraint(condition=Q(tendered_lots__lte=F("lots")), name="tenders_within_position"),
+            models.CheckConstraint(condition=Q(allocated_lots__lte=F("lots")), name="allocation_within_position"),
+        ]
+
+    @property
+    def is_short(self) -> bool:
+        return self.side == "short"
+
+    @property
+    def untendered_lots(self) -> int:
+        return self.lots - max(self.tendered_lots, self.allocated_lots) if self.is_short else 0
+
+
+class Delivery(Record):
+    """Lots that move from a seller to a buyer. Where either is missing, that party is the clearing house."""
+
+    prefix = "DLV"
+    # The two ways out that every family has. A family lists its own states first, then these.
+    states = {"adp": "Closed by agreement", "invoiced_back": "Invoiced back"}
+    final_states: ClassVar[tuple[str, ...]] = ("adp", "invoiced_back")
+    parties = {SELLER: "seller", BUYER: "buyer"}
+    related: ClassVar[tuple[str, ...]] = ("period", "seller", "buyer")
+
+    period = models.ForeignKey(ContractPeriod, models.PROTECT, related_name="deliveries")
+    seller = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
+    buyer = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
+    seller_account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", db_index=False)
+    buyer_account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", db_index=False)
+    lots = models.PositiveIntegerField()
+    location = models.CharField(max_length=80, blank=True)
+    price = FigureField(null=True, help_text="The contract price, once the position has been settled to market.")
+    invoice = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="+", db_index=False)
+    account_sale = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="+", db_index=False)
+    withheld = MoneyField(default=Decimal("0.00"))
+    notices = models.JSONField(default=dict, help_text="Each party's last word on a matter that both must agree.")
+
+    class Meta:
+        verbose_name_plural = "deliveries"
+        constraints = [models.CheckConstraint(condition=Q(lots__gte=1), name="delivery_has_lots")]
+
+    @classmethod
+    def between(cls, seller: Account | None, buyer: Account | None, **fields: Any) -> Any:
+        members = {SELLER: seller and seller.member, BUYER: buyer and buyer.member}
+        return cls(seller_account=seller, buyer_account=buyer, **members, **fields)
+
+    def account_of(self, capacity: str) -> Account | None:
+        return self.seller_account if capacity == SELLER else self.buyer_account
+
+    def gain_to_buyer(self, from_price: Decimal, to_price: Decimal) -> tuple[Decimal, str]:
+        """The amount and its currency. A family whose lots are not the catalogue's overrides this."""
+        given = {"lots": self.lots, "contract_price": from_price, "final_price": to_price}
+        result = self.period.calculate("cash_settlement", given).result
+        return result["amount"], result["currency"]
+
+    def contract_value(self) -> tuple[Decimal, str]:
+        return self.gain_to_buyer(Decimal(0), self.price or Decimal(0))
+
+    def provisional_amount(self) -> Decimal | None:
+        """What the invoice comes to, if that is known before it is issued."""
+        return None

@@ -1,0 +1,1 @@
+"""Cocoa, robusta coffee, white sugar and feed wheat."""

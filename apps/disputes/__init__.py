@@ -1,0 +1,1 @@
+"""Non-performance and the Delivery Committee."""

@@ -1,0 +1,1 @@
+"""Arbitration, from notice to award: Section H."""

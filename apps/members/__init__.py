@@ -1,0 +1,1 @@
+"""Firms, accounts, users, roles and tokens."""

@@ -1,0 +1,85 @@
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth.admin import UserAdmin
+from django.contrib.auth.models import Group
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from apps.members.models import PROVIDER_ROLES, Account, Member, Provider, Role, User
+
+admin.site.unregister(Group)
+admin.site.site_header = admin.site.site_title = "ice-portal back office"
+admin.site.index_title = "Reference data"
+
+
+class KeptByStaff:
+    """The clearing house and the Exchange keep reference data. Nothing is deleted, because records point to it."""
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return request.user.is_staff
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return request.user.is_staff
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return request.user.is_staff
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return request.user.is_staff
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class ReferenceAdmin(KeptByStaff, admin.ModelAdmin[Any]):
+    pass
+
+
+class AccountInline(KeptByStaff, admin.TabularInline[Account, Member]):
+    model = Account
+    extra = 0
+
+
+@admin.register(Member)
+class MemberAdmin(ReferenceAdmin):
+    list_display = ["code", "name", "is_clearing"]
+    search_fields = ["code", "name"]
+    inlines = [AccountInline]
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        form.instance.account()
+
+
+@admin.register(Provider)
+class ProviderAdmin(ReferenceAdmin):
+    list_display = ["name", "kind", "listed"]
+    list_filter = ["kind", "listed"]
+
+
+@admin.register(User)
+class PortalUserAdmin(KeptByStaff, UserAdmin[User]):
+    """Only an administrator manages officials' logins: otherwise any officer could take over another's."""
+
+    FIRM_ROLES = (Role.MEMBER, Role.APPLICANT, *PROVIDER_ROLES)
+    PROFILE = ("first_name", "last_name", "email", "role", "member", "provider")
+
+    list_display = ["username", "role", "member", "provider", "email", "is_active"]
+    list_filter = ["role", "is_active"]
+    list_select_related = ["member", "provider"]
+    filter_horizontal = []
+    add_fieldsets = ((None, {"fields": ("username", "password1", "password2", *PROFILE)}),)
+    fieldsets = ((None, {"fields": ("username", "password", *PROFILE, "is_active", "is_superuser")}),)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        users = super().get_queryset(request)
+        return users if request.user.is_superuser else users.filter(role__in=self.FIRM_ROLES)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
+        return [] if request.user.is_superuser else ["is_superuser"]
+
+    def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name == "role" and not request.user.is_superuser:
+            kwargs["choices"] = [(role.value, role.label) for role in self.FIRM_ROLES]
+        return super().formfield_for_choice_field(db_field, request, **kwargs)

@@ -1,0 +1,181 @@
+import hashlib
+import secrets
+from typing import Any
+
+from django.contrib.auth.models import AbstractUser
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models import Q
+
+
+class Role(models.TextChoices):
+    MEMBER = "member", "Member's staff"
+    CLEARING_HOUSE = "clearing_house", "Clearing house"
+    EXCHANGE = "exchange", "Exchange"
+    COMPLIANCE = "compliance", "Compliance officer"
+    SECRETARY = "secretary", "Secretary"
+    INSPECTOR = "inspector", "Inspector"
+    WAREHOUSEKEEPER = "warehousekeeper", "Warehousekeeper or grainstorekeeper"
+    GRADER = "grader", "Grader"
+    COMMITTEE = "committee", "Delivery Committee"
+    EXPERT = "expert", "Product expert"
+    ARC = "arc", "Authorisation, Rules and Conduct Committee"
+    PANELLIST = "panellist", "Disciplinary, appeals or arbitration panellist"
+    DIRECTOR = "director", "Director"
+    APPLICANT = "applicant", "Applicant for membership"
+
+
+OPERATORS = (Role.CLEARING_HOUSE, Role.EXCHANGE)
+STAFF = (*OPERATORS, Role.COMPLIANCE)
+PROVIDER_ROLES = (Role.INSPECTOR, Role.WAREHOUSEKEEPER, Role.GRADER)
+
+
+class Member(models.Model):
+    code = models.CharField(
+        max_length=12, unique=True, validators=[RegexValidator(r"^[A-Z0-9][A-Z0-9_-]*\Z", "Use capitals and digits.")]
+    )
+    name = models.CharField(max_length=200)
+    is_clearing = models.BooleanField("clearing member", default=True)
+    defaulter_since = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def party(self) -> str:
+        return f"member:{self.pk}"
+
+    def account(self, code: str = "house") -> "Account":
+        """The account of that code, opened on first use."""
+        code = code.strip().lower()
+        return self.accounts.get_or_create(code=code, defaults={"held_gross": code not in Account.NET})[0]
+
+
+class Account(models.Model):
+    # The house account, and the sub-accounts that G.17 holds net.
+    NET = ("house", "h", "l", "g", "m", "u", "n")
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="accounts")
+    code = models.SlugField(max_length=40, default="house")
+    held_gross = models.BooleanField(default=False, help_text="Longs and shorts net only within one customer (G.17).")
+
+    class Meta:
+        ordering = ["member", "code"]
+        constraints = [models.UniqueConstraint(fields=["member", "code"], name="one_account_of_a_code")]
+
+    def __str__(self) -> str:
+        return f"{self.member.code} {self.code}"
+
+    def clean(self) -> None:
+        self.code = self.code.lower()
+
+
+class Provider(models.Model):
+    """A firm that serves the market without being a member. Its users hold the role that is its kind."""
+
+    name = models.CharField(max_length=200, unique=True)
+    kind = models.CharField(max_length=20, choices=[(role.value, role.label) for role in PROVIDER_ROLES])
+    listed = models.BooleanField(default=True, help_text="Only a listed firm can be chosen for new work.")
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = "inspector, keeper or grading firm"
+        verbose_name_plural = "inspectors, keepers and grading firms"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def party(self) -> str:
+        return f"provider:{self.pk}"
+
+
+class User(AbstractUser):
+    role = models.CharField(max_length=20, choices=Role, default=Role.MEMBER)
+    member = models.ForeignKey(Member, models.PROTECT, null=True, blank=True, related_name="users")
+    provider = models.ForeignKey(
+        Provider, models.PROTECT, null=True, blank=True, related_name="users", verbose_name="inspector or other firm"
+    )
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(role=Role.MEMBER, member__isnull=False) | (~Q(role=Role.MEMBER) & Q(member=None)),
+                name="only_members_staff_have_a_member",
+                violation_error_message="A member's staff need their member, and no other role may have one.",
+            ),
+            models.CheckConstraint(
+                condition=Q(role__in=PROVIDER_ROLES, provider__isnull=False)
+                | (~Q(role__in=PROVIDER_ROLES) & Q(provider=None)),
+                name="only_providers_staff_have_a_provider",
+                violation_error_message="Inspectors, keepers and graders need their firm, and no other role has one.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.is_staff = self.role in OPERATORS
+        super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        super().clean()
+        if self.provider and self.provider.kind != self.role:
+            raise ValidationError({"provider": f"{self.provider} is not a firm of that kind."})
+
+    @property
+    def party(self) -> str:
+        return f"user:{self.pk}"
+
+    @property
+    def parties(self) -> list[str]:
+        """Everyone this user acts for: themselves, their role and their firm."""
+        firms = [f"member:{self.member_id}"] if self.member_id else []
+        firms += [f"provider:{self.provider_id}"] if self.provider_id else []
+        return [self.party, f"role:{self.role}", *firms]
+
+    @property
+    def firm(self) -> str:
+        return str(self.member or self.provider or self.get_role_display())
+
+    @property
+    def acts_as(self) -> str:
+        """The name that others see in a journal: a firm's or an office's, save for those who sit in person."""
+        in_person = (Role.COMMITTEE, Role.PANELLIST, Role.GRADER, Role.APPLICANT)
+        return str(self) if self.role in in_person else self.firm
+
+
+def users_of(parties: set[str]) -> models.QuerySet[User]:
+    """The active users who act for any of these parties."""
+    columns = {"user": "pk", "role": "role", "member": "member_id", "provider": "provider_id"}
+    wanted = Q(pk__in=[])
+    for kind, _, value in (party.partition(":") for party in parties):
+        wanted |= Q(**{columns[kind]: value})
+    return User.objects.filter(wanted, is_active=True)
+
+
+class Token(models.Model):
+    """An API token. Only its hash is kept, so the secret is shown once."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=80)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @staticmethod
+    def digest_of(secret: str) -> str:
+        return hashlib.sha256(secret.encode()).hexdigest()
+
+    @classmethod
+    def issue(cls, user: User, name: str) -> tuple["Token", str]:
+        secret = f"icep_{secrets.token_urlsafe(32)}"
+        return cls.objects.create(user=user, name=name, digest=cls.digest_of(secret)), secret

@@ -1,0 +1,1 @@
+"""Applications, privileges, suspension and their appeals."""

@@ -1,0 +1,1 @@
+"""The inbox, email and reminders."""

@@ -1,0 +1,1 @@
+"""The pages and the API, made from the declarations. Other apps describe their records in `presentation.py`."""

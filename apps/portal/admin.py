@@ -1,0 +1,42 @@
+"""Records in the admin are read-only. Their buttons lead to the actions, so no state is edited around a transition."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from apps.members.admin import ReferenceAdmin
+from apps.portal import reading
+from apps.portal.describing import COLLECTIONS
+from apps.workflow.engine import offers
+
+
+class RecordAdmin(ReferenceAdmin):
+    list_display = ["reference", "stage", "opened_at", "closed_at"]
+    actions = None
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def lookup_allowed(self, lookup: str, value: Any, request: HttpRequest | None = None) -> bool:
+        return False  # a filter in the address could probe what the viewer may not see
+
+    def get_queryset(self, request: Any) -> QuerySet[Any]:
+        return self.model.visible_to(request.user)
+
+    def stage(self, record: Any) -> str:
+        return str(record.state).replace("_", " ")
+
+    def change_view(self, request: Any, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        record = reading.find(self.model, request.user, int(object_id) if object_id.isdecimal() else 0)
+        context = {"record": record, "offers": offers(record, record.capacities(request.user), for_others=True)}
+        return render(request, "admin/record.html", {**self.admin_site.each_context(request), **context})
+
+
+for collection in filter(reading.holds_records, COLLECTIONS.values()):
+    admin.site.register(collection.model, RecordAdmin)

@@ -1,0 +1,25 @@
+"""Every API error has the one shape: code, message, rule and fields."""
+
+from typing import Any
+
+from django.core.exceptions import RequestDataTooBig
+from django.http import Http404
+from rest_framework.exceptions import APIException
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from apps.portal.pages.errors import NOT_FOUND, status_of
+from apps.rulebook import Refusal
+
+
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, Http404):
+        error = NOT_FOUND
+    elif isinstance(error, RequestDataTooBig | RecursionError):
+        error = Refusal("invalid", "The request is too large or too deeply nested. Send files as multipart.")
+    if isinstance(error, Refusal):
+        return Response(error.as_json(), status_of(error))
+    response = exception_handler(error, context)
+    if response is not None and isinstance(error, APIException):
+        response.data = Refusal(error.default_code, str(error.detail)).as_json()
+    return response

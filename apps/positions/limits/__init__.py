@@ -1,0 +1,1 @@
+"""Reportable positions, accountability levels and position limits."""

@@ -1,0 +1,1 @@
+"""Registered trades, give-ups and position transfers."""

@@ -1,0 +1,1 @@
+"""Scripted periods, and the demo that is built from them."""

@@ -1,0 +1,104 @@
+"""The demo's two controls: switching role, and moving the clock. They have no routes on a real database."""
+
+import re
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.contenttypes.models import ContentType
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_POST
+
+from apps.members.models import Role, User
+from apps.notifications.reminding import remind
+from apps.portal.describing import COLLECTIONS
+from apps.portal.tags import record_url
+from apps.rehearsals.demo import tour
+from apps.workflow import clock
+from apps.workflow.acts import london
+from apps.workflow.models import Deadline, Site
+from apps.workflow.sweep import sweep
+
+SHORTLY = timedelta(minutes=10)
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    user = getattr(request, "user", None)
+    if settings.MODE != "demo" or user is None or request.path.startswith("/admin/"):
+        return {}
+    users = sorted(User.objects.select_related("member", "provider"), key=lambda each: Role.values.index(each.role))
+    stop = tour.next_stop()
+    finished = None if stop else tour.featured_delivery()
+    return {
+        "demo": {"users": users, "deadline": _next_deadline(user, request.path), "stop": stop, "finished": finished}
+    }
+
+
+def _next_deadline(user: Any, path: str) -> Deadline | None:
+    """The next one of the record on that page; or else the user's own next duty; or else anyone's."""
+    ahead = Deadline.objects.filter(state=Deadline.State.OPEN, due_at__gte=clock.now())
+    choices = [ahead.filter(owner__in=user.parties, kind="duty") if user.is_authenticated else ahead, ahead]
+    found = re.match(r"/([\w-]+)/(\d{1,18})/", path)
+    if found and found[1] in COLLECTIONS:
+        kind = ContentType.objects.get_for_model(COLLECTIONS[found[1]].model)
+        choices.insert(0, ahead.filter(record_type=kind, record_id=found[2]))
+    return next(filter(None, (each.first() for each in choices)), None)
+
+
+def _require_demo() -> None:
+    if settings.MODE != "demo" or Site.get().mode != "demo":
+        raise Http404
+
+
+def _become(request: HttpRequest, user: User) -> None:
+    login(request, user, "django.contrib.auth.backends.ModelBackend")
+
+
+def _advance(request: HttpRequest, instant: datetime) -> None:
+    if instant > clock.now():
+        clock.move_to(instant)
+        sweep(instant)
+        remind(instant)
+        messages.info(request, f"The clock has moved on to {london(instant)}.")
+
+
+@login_not_required
+def enter(request: HttpRequest) -> HttpResponse:
+    """In place of the sign-in page."""
+    _require_demo()
+    _become(request, User.objects.filter(member__code=tour.SELLER).first() or User.objects.all()[0])
+    return _back_to(request, request.GET.get("next", ""))
+
+
+def _back_to(request: HttpRequest, path: str) -> HttpResponse:
+    return redirect(path if path.startswith("/") and url_has_allowed_host_and_scheme(path, None) else "/")
+
+
+@require_POST
+def switch_role(request: HttpRequest) -> HttpResponse:
+    _require_demo()
+    _become(request, get_object_or_404(User, username=request.POST.get("username")))
+    return redirect("home")
+
+
+@require_POST
+def move_clock(request: HttpRequest) -> HttpResponse:
+    _require_demo()
+    if deadline := _next_deadline(request.user, request.POST.get("next", "")):
+        _advance(request, deadline.due_at + (-SHORTLY if "before" in request.POST else timedelta(seconds=1)))
+    return _back_to(request, request.POST.get("next", ""))
+
+
+@require_POST
+def take_the_tour(request: Any) -> HttpResponse:
+    _require_demo()
+    if stop := tour.next_stop():
+        _become(request, stop.user())
+        _advance(request, stop.not_before or request.received_at)
+        return redirect(record_url(stop.record, "action", stop.name))
+    return redirect("home")

@@ -1,0 +1,1 @@
+"""The ledger, invoices and settlement to market."""

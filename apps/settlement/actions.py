@@ -1,0 +1,1 @@
+from apps.settlement import invoicing  # noqa: F401

@@ -1,0 +1,1 @@
+"""Final prices and cash settlement."""

@@ -1,0 +1,1 @@
+"""Exercise, assignment and expiry of options."""

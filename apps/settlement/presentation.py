@@ -1,0 +1,103 @@
+from apps.contracts.presentation import MARKET
+from apps.portal.describing import Collection, Download, Fact, Filter, Panel, Table, Viewer, describe
+from apps.portal.formatting import words
+from apps.portal.pdf import Pdf
+from apps.settlement.invoicing import balance
+from apps.settlement.models import Book, Invoice, LedgerEntry
+from apps.workflow.acts import london
+
+
+def invoice_pdf(invoice: Invoice, viewer: Viewer) -> bytes:
+    pdf = Pdf(str(invoice), f"Issued by the clearing house at {london(invoice.opened_at)} · {invoice.state_label}")
+    member = invoice.account.member
+    pdf.facts(
+        [
+            ("To", f"{member.name} ({member.code}), {invoice.account.code} account"),
+            ("For", invoice.subject),
+            ("Replaces", invoice.replaces and invoice.replaces.reference),
+            *invoice.particulars,
+        ]
+    )
+    pdf.table(
+        ["Line", "Working", "Rule", invoice.currency],
+        [[line["name"], line["working"], line["rule"], words(line["amount"], "money")] for line in invoice.lines],
+        (2, 5, 2, 2),
+        right=[3],
+        total=[
+            "Total",
+            "Payable to you" if invoice.owed_to_member > 0 else "Payable by you",
+            "",
+            f"{invoice.amount:,.2f}",
+        ],
+    )
+    pdf.heading("Working")
+    for line in invoice.working:
+        kind = {"reading": "Our reading: ", "warning": "Warning: "}.get(line["kind"], "")
+        pdf.paragraph(f"{kind}{line['text']} [{line['rule']}]")
+    return pdf.render()
+
+
+describe(
+    Invoice,
+    Fact("kind", get=lambda invoice: invoice.kind.replace("_", " "), listed=True),
+    Fact("member", get="account.member.code", listed=True, order="account__member__code"),
+    Fact("account", get="account.code", listed=True),
+    Fact("subject", "For", listed=True),
+    Fact("issued_at", get="opened_at", kind="instant", listed=True, order="opened_at"),
+    Fact("currency", listed=True),
+    Fact("amount", kind="money", listed=True, order="amount"),
+    Fact("unpaid", "Still to pay", lambda invoice: None if invoice.closed else abs(balance(invoice)), "money"),
+    Fact("replaces", kind="link"),
+    Table(
+        "lines",
+        "Lines",
+        lambda invoice, viewer: invoice.lines,
+        [Fact("name", "Line"), Fact("working"), Fact("rule"), Fact("amount", kind="money")],
+    ),
+    Table(
+        "particulars",
+        "Particulars",
+        lambda invoice, viewer: [{"item": label, "value": value} for label, value in invoice.particulars],
+        [Fact("item"), Fact("value")],
+    ),
+    Panel("portal/working_panel.html", lambda invoice, viewer: invoice.working),
+    Download("pdf", "PDF", invoice_pdf),
+)
+Collection(
+    "invoices",
+    Invoice,
+    "Invoices",
+    "Money",
+    MARKET,
+    [Filter("member", "account__member__code"), Filter("kind", choices=dict(Invoice.Kind.choices)), Filter("subject")],
+    "A buyer gets an invoice, and a seller an account sale.",
+)
+
+describe(
+    LedgerEntry,
+    Fact("at", "Posted", "posting.at", "instant", listed=True),
+    Fact("book", listed=True),
+    Fact("member", get="account.member.code", listed=True),
+    Fact("account", get="account.code", listed=True),
+    Fact("description", get="posting.description", listed=True),
+    Fact("working", listed=True),
+    Fact("rule", get="posting.rule", listed=True),
+    Fact("currency", listed=True),
+    Fact("amount", kind="money", listed=True, order="amount"),
+    Fact("matter"),
+)
+Collection(
+    "ledger",
+    LedgerEntry,
+    "Ledger",
+    "Money",
+    MARKET,
+    [
+        Filter("member", "account__member__code"),
+        Filter("book", choices=dict(Book.choices)),
+        Filter("currency"),
+        Filter("matter", lookup="istartswith"),
+    ],
+    "In a member's book, a positive amount is in the member's favour.",
+    related=("posting", "account__member"),
+)

@@ -1,0 +1,1 @@
+"""What every process shares: records, actions, deadlines, the journal, documents and the clock."""

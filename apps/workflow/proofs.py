@@ -1,0 +1,60 @@
+"""What `ice-portal verify` proves. Each proof yields its faults."""
+
+from collections.abc import Callable, Iterator
+from itertools import groupby
+
+from django.contrib.contenttypes.models import ContentType
+from django.db.models import Exists, OuterRef
+
+from apps.workflow import storage
+from apps.workflow.models import Deadline, Document, Entry
+from apps.workflow.records import record_models
+
+Proof = Callable[[], Iterator[str]]
+PROOFS: dict[str, Proof] = {}
+
+
+def proof(title: str) -> Callable[[Proof], Proof]:
+    def register(function: Proof) -> Proof:
+        PROOFS[title] = function
+        return function
+
+    return register
+
+
+@proof("Every journal's chain is whole")
+def chains() -> Iterator[str]:
+    for model in {each.root() for each in record_models()}:
+        heads = {pk: rest for pk, *rest in model._default_manager.values_list("pk", "journal_length", "journal_hash")}
+        entries = Entry.objects.filter(record_type=ContentType.objects.get_for_model(model))
+        for pk, chain in groupby(entries.order_by("record_id", "sequence").iterator(), lambda entry: entry.record_id):
+            length, head = heads.pop(pk, (None, ""))
+            previous, count = "", 0
+            for entry in chain:
+                if entry.hash_after(previous) != entry.hash:
+                    yield f"{model.prefix}-{pk:05}: entry {entry.sequence} has been altered, or follows a gap"
+                previous = entry.hash
+                # Entries may be added while this runs, so the head is checked at the length that was read.
+                count += entry.sequence == length and entry.hash == head
+            if length is not None and not count:
+                yield f"{model.prefix}-{pk:05}: the journal does not end where the record says"
+            if length is None and not model._default_manager.filter(pk=pk).exists():
+                yield f"{model.prefix}-{pk:05}: the record of this journal is gone"
+        yield from (f"{model.prefix}-{pk:05}: the journal is gone" for pk in heads)
+
+
+@proof("Every open obligation has its deadline")
+def obligations() -> Iterator[str]:
+    for model in record_models():
+        kind = ContentType.objects.get_for_model(model.root())
+        owed = Deadline.objects.filter(record_type=kind, record_id=OuterRef("pk"), state__in=Deadline.OUTSTANDING)
+        rows = model._default_manager.filter(~Exists(owed), variant=model._meta.label_lower, closed_at=None)
+        for record in rows.exclude(state__in=model.resting_states):
+            yield f"{record.reference} is at “{record.state_label}” with no deadline"
+
+
+@proof("Every document matches its hash")
+def documents() -> Iterator[str]:
+    for sha256 in Document.objects.order_by().values_list("sha256", flat=True).distinct():
+        if not storage.is_intact(sha256):
+            yield f"The file with SHA-256 {sha256} is missing or altered"

@@ -1,0 +1,178 @@
+"""The base of everything that has a state, a journal, deadlines and documents."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+from django.apps import apps
+from django.contrib.contenttypes.models import ContentType
+from django.db import connection, models
+from django_fsm import ConcurrentTransitionMixin, FSMField
+
+from apps.members.models import OPERATORS
+from apps.workflow.access import Guarded, relations_to_load
+from apps.workflow.models import Deadline, Document, Entry
+
+
+class Record(ConcurrentTransitionMixin, Guarded):
+    """A concrete record may be subclassed (a Delivery by each family). It then keeps one id, journal and route."""
+
+    prefix: ClassVar[str]
+    # State -> label. A record starts in the first.
+    states: ClassVar[dict[str, str]] = {"recorded": "Recorded"}
+    # Entering one of these closes the record, and cancels its deadlines.
+    final_states: ClassVar[tuple[str, ...]] = ()
+    # The states of a run in which nothing goes wrong. The page draws its progress, and what is to come, from them.
+    usual_course: ClassVar[tuple[str, ...]] = ()
+    # Open states in which nobody owes anything. In any other, `verify` expects a deadline.
+    resting_states: ClassVar[tuple[str, ...]] = ("recorded",)
+    # The roles that may enter a notice for a party, and extend or waive a deadline.
+    clerks: ClassVar[tuple[str, ...]] = OPERATORS
+    # Joined whenever the record is loaded: all that its facts, its name and its actions' conditions read.
+    related: ClassVar[tuple[str, ...]] = ()
+
+    variant = models.CharField(max_length=80, editable=False)
+    state = FSMField(protected=True, editable=False, default="")
+    state_since = models.DateTimeField(editable=False)
+    opened_at = models.DateTimeField(editable=False)
+    closed_at = models.DateTimeField(null=True, editable=False)
+    journal_length = models.PositiveIntegerField(default=0, editable=False)
+    journal_hash = models.CharField(max_length=64, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        if not args:
+            kwargs = {"state": next(iter(self.states)), "variant": self._meta.label_lower, **kwargs}
+        super().__init__(*args, **kwargs)
+
+    def __str__(self) -> str:
+        """Shown to all who can see the record, and in mail. So it names no party."""
+        return self.reference
+
+    def get_absolute_url(self) -> str:
+        from django.urls import reverse
+
+        return reverse(f"{self.root()._meta.label_lower}:detail", args=[self.pk])
+
+    def refresh_from_db(self, *args: Any, **kwargs: Any) -> None:
+        # The mixin's version lifts protection from the shared field, for all threads at once.
+        if kwargs.get("fields") is None:
+            self.__dict__.pop("state", None)
+            self.__dict__.pop("deadlines", None)
+            kwargs["fields"] = [field.attname for field in self._meta.concrete_fields]
+        models.Model.refresh_from_db(self, *args, **kwargs)
+        self._update_initial_state()
+
+    @property
+    def reference(self) -> str:
+        return f"{self.prefix}-{self.pk or 0:05}"
+
+    @property
+    def state_label(self) -> str:
+        return self.states.get(self.state, self.state)
+
+    @property
+    def closed(self) -> bool:
+        return self.closed_at is not None
+
+    @classmethod
+    def root(cls) -> type["Record"]:
+        return [cls, *cls._meta.all_parents][-1]  # type: ignore[return-value]
+
+    @classmethod
+    def variants(cls) -> list[type[Self]]:
+        return [cls, *(each for child in cls.__subclasses__() for each in child.variants())]
+
+    @property
+    def key(self) -> dict[str, Any]:
+        """Selects or fills the rows that belong to this record."""
+        return {"record_type_id": ContentType.objects.get_for_model(self.root()).pk, "record_id": self.pk}
+
+    @cached_property
+    def deadlines(self) -> list[Deadline]:
+        return list(Deadline.objects.filter(**self.key)) if self.pk else []
+
+    @property
+    def journal(self) -> models.QuerySet[Entry]:
+        return Entry.objects.filter(**self.key)
+
+    @property
+    def documents(self) -> models.QuerySet[Document]:
+        return Document.objects.filter(**self.key)
+
+    def deadline(self, key: str, qualifier: str = "") -> Deadline | None:
+        """The latest deadline of that key, unless it was cancelled."""
+        found = [each for each in self.deadlines if (each.key, each.qualifier) == (key, qualifier)]
+        latest = max(found, key=lambda each: (each.outstanding, each.pk), default=None)
+        return latest if latest and latest.state != Deadline.State.CANCELLED else None
+
+    def lock_first(self) -> "Record | None":
+        """The record that must be locked before this one, so that two actions never wait for each other."""
+        return None
+
+    @classmethod
+    def loaded(cls) -> models.QuerySet[Self]:
+        joins, prefetches = relations_to_load(cls)
+        rows = cls._default_manager.prefetch_related(*prefetches)
+        return rows.select_related(*cls.related, *joins) if cls.related or joins else rows
+
+    @classmethod
+    def fetch(cls, pk: int) -> Self:
+        """By id, as its own subclass."""
+        found = (
+            cls.fetch_all(cls._default_manager.filter(pk=pk)) if cls.__subclasses__() else cls.loaded().filter(pk=pk)
+        )
+        for record in found:
+            return record
+        raise cls.DoesNotExist
+
+    @classmethod
+    def fetch_all(cls, rows: "models.QuerySet[Any] | Iterable[tuple[int, str]]") -> list[Self]:
+        """Rows, or their (id, variant) pairs, each as its own subclass and in order. One query for each subclass."""
+        pairs = list(rows.values_list("pk", "variant") if isinstance(rows, models.QuerySet) else rows)
+        by_variant = defaultdict(list)
+        for pk, variant in pairs:
+            by_variant[variant].append(pk)
+        found: dict[int, Self] = {}
+        for variant, pks in by_variant.items():
+            found |= apps.get_model(variant).loaded().in_bulk(pks)
+        return [found[pk] for pk, _ in pairs if pk in found]
+
+    def locked(self) -> Self:
+        """A fresh copy, held until the transaction ends. SQLite's immediate transaction already holds everything."""
+        if connection.features.has_select_for_update:
+            # Locked apart from the read: a joined row that changed while we waited would otherwise be read stale.
+            list(self.root()._default_manager.filter(pk=self.pk).select_for_update(no_key=True).values_list("pk"))
+        return apps.get_model(self.variant).loaded().get(pk=self.pk)
+
+
+def record_models() -> list[type[Record]]:
+    return [model for model in apps.get_models() if issubclass(model, Record)]
+
+
+def with_deadlines(records: list[Any]) -> list[Any]:
+    """Load the outstanding deadlines of records of one collection in a single query, for lists."""
+    if records:
+        found = defaultdict(list)
+        kind, ids = records[0].key["record_type_id"], [record.pk for record in records]
+        states = (*Deadline.OUTSTANDING, Deadline.State.LAPSED)
+        for deadline in Deadline.objects.filter(record_type_id=kind, record_id__in=ids, state__in=states):
+            found[deadline.record_id].append(deadline)
+        for record in records:
+            record.__dict__["deadlines"] = found[record.pk]
+    return records
+
+
+def records_of(rows: Iterable[Any]) -> dict[tuple[int, int], Record]:
+    """The records that these deadlines, entries or documents belong to, by (type id, id)."""
+    wanted = defaultdict(set)
+    for row in rows:
+        wanted[row.record_type_id].add(row.record_id)
+    found: dict[tuple[int, int], Record] = {}
+    for kind, ids in wanted.items():
+        model: Any = ContentType.objects.get_for_id(kind).model_class()
+        found |= {(kind, each.pk): each for each in with_deadlines(model.fetch_all(model.objects.filter(pk__in=ids)))}
+    return found

@@ -1,0 +1,58 @@
+"""Reads the environment variables that docs/operations.md lists."""
+
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("ICE_PORTAL_DATA") or Path.home() / ".ice-portal").expanduser().resolve()
+
+
+def make_data_folder() -> Path:
+    folder = data_folder()
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+def secret_key() -> str:
+    """From the environment, or made once and kept beside the data."""
+    if key := os.environ.get("ICE_PORTAL_SECRET_KEY"):
+        return key
+    path = make_data_folder() / "secret-key"
+    if not path.exists():
+        path.touch(mode=0o600)
+        path.write_text(secrets.token_urlsafe(50))
+    return path.read_text().strip()
+
+
+def database() -> dict[str, Any]:
+    import dj_database_url
+
+    config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": data_folder() / "ice-portal.sqlite3"}
+    if url := os.environ.get("DATABASE_URL"):
+        config = dict(dj_database_url.parse(url))
+    if config["ENGINE"].endswith("sqlite3"):
+        # Immediate transactions queue writers at the start, so none fails half-way on a busy database.
+        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL"
+        config["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": pragmas}
+    return {**config, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+
+
+def mail() -> dict[str, Any]:
+    """Django's mail settings. With no server named, each message is written to a file in the data folder."""
+    url = urlsplit(os.environ.get("ICE_PORTAL_SMTP_URL", ""))
+    if not url.hostname:
+        backend = "django.core.mail.backends.filebased.EmailBackend"
+        return {"EMAIL_BACKEND": backend, "EMAIL_FILE_PATH": data_folder() / "mail"}
+    return {
+        "EMAIL_HOST": url.hostname,
+        "EMAIL_PORT": url.port or {"smtps": 465, "smtp+tls": 587}.get(url.scheme, 25),
+        "EMAIL_HOST_USER": unquote(url.username or ""),
+        "EMAIL_HOST_PASSWORD": unquote(url.password or ""),
+        "EMAIL_USE_SSL": url.scheme == "smtps",
+        "EMAIL_USE_TLS": url.scheme == "smtp+tls",
+        "EMAIL_TIMEOUT": 20,
+    }

@@ -1,0 +1,81 @@
+import os
+import shutil
+import uuid
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+import psycopg
+import pytest
+from hypothesis import settings
+
+from tests.support import processes
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rehearse(db):
+    """`rehearse(start, **script)` gives a Desk with its clock at `start`. Afterwards `verify` must pass."""
+    from tests.support.desk import Desk, faults
+
+    with ExitStack() as desks:
+
+        def open_desk(start, **script):
+            desk = Desk(start, script)
+            desks.callback(desk.close)
+            return desk
+
+        yield open_desk
+        assert faults() == []
+
+
+@pytest.fixture
+def gasoil(rehearse):
+    """`gasoil(**changes)` gives a Desk on the March 2024 tender day, with ALD short 20 lots and BRK long."""
+    from tests.support.desk import GASOIL
+
+    return lambda start="2024-03-12T12:30", **changes: rehearse(start, **{**GASOIL, **changes})
+
+
+@pytest.fixture
+def postgres_url():
+    """A new, empty database on the server that TEST_POSTGRES_URL names."""
+    server, name = os.environ.get("TEST_POSTGRES_URL", "postgres://postgres@127.0.0.1/postgres"), f"t{uuid.uuid4().hex}"
+    try:
+        connection = psycopg.connect(server, autocommit=True, connect_timeout=5)
+    except psycopg.OperationalError:
+        processes.absent("PostgreSQL (set TEST_POSTGRES_URL)")
+    with connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        yield urlsplit(server)._replace(path=f"/{name}").geturl()
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def redis_url(tmp_path):
+    """A Redis server of the test's own."""
+    if not shutil.which("redis-server"):
+        processes.absent("Redis (redis-server on PATH)")
+    port = str(processes.free_port())
+    command = ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""]
+    with processes.started(command, "Ready to accept", cwd=tmp_path):
+        yield f"redis://127.0.0.1:{port}/0"
+
+
+@pytest.fixture
+def page():
+    """A Chromium page. A script error on any page fails the test."""
+    from playwright.sync_api import sync_playwright
+
+    path = os.environ.get("TEST_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    if not path:
+        processes.absent("Chromium (on PATH, or set TEST_CHROMIUM)")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        page, errors = browser.new_page(viewport={"width": 1360, "height": 900}), []
+        page.set_default_timeout(60_000)
+        page.on("pageerror", lambda error: errors.append(error))
+        yield page
+        browser.close()
+        assert errors == []

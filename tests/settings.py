@@ -1,0 +1,21 @@
+"""Tests run on SQLite, or on PostgreSQL if TEST_DATABASE_URL names a server. They never touch real data."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+_folder = tempfile.mkdtemp(prefix="ice-portal-tests-")
+atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+for _name in [name for name in os.environ if name.startswith("ICE_PORTAL_") or name in ("DATABASE_URL", "REDIS_URL")]:
+    del os.environ[_name]
+os.environ["ICE_PORTAL_DATA"] = _folder
+os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
+
+from ice_portal.settings import *  # noqa: E402, F403
+
+MODE = "rehearsal"  # so that tests can set the clock; the tables still come from the migrations
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # else every test client scans the static files
+if os.environ["DATABASE_URL"]:
+    DATABASES["default"]["TEST"] = {"NAME": f"ice_portal_test_{os.getpid()}"}  # noqa: F405
