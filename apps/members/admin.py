@@ -1,12 +1,14 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.contrib.auth.admin import UserAdmin
 from django.contrib.auth.models import Group
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from apps.members.models import PROVIDER_ROLES, Account, Member, Provider, Role, User
+from apps.members.models import PROVIDER_ROLES, Account, Member, Privilege, Provider, Role, User
+from apps.members.standing import why_not_arranged
 
 admin.site.unregister(Group)
 admin.site.site_header = admin.site.site_title = "ice-portal back office"
@@ -41,11 +43,38 @@ class AccountInline(KeptByStaff, admin.TabularInline[Account, Member]):
     extra = 0
 
 
+class NewMemberForm(forms.ModelForm[Member]):
+    privileges = forms.MultipleChoiceField(choices=Privilege, widget=forms.CheckboxSelectMultiple, required=False)
+
+    def clean(self) -> None:
+        super().clean()
+        given = self.cleaned_data.get
+        if refusal := why_not_arranged(
+            given("category", ""), given("ice_block", False), given("is_clearing", False), given("clearer")
+        ):
+            raise forms.ValidationError(f"{refusal.message} ({refusal.rule})")
+
+
 @admin.register(Member)
 class MemberAdmin(ReferenceAdmin):
-    list_display = ["code", "name", "is_clearing"]
+    """Staff enter a firm that is a member already. From then on its standing changes only on its membership record."""
+
+    STANDING = ("category", "ice_block", "is_clearing", "clearer", "sponsored", "privileges")
+
+    list_display = ["code", "name", "category", "is_clearing"]
     search_fields = ["code", "name"]
+    fields = ("code", "name", *STANDING)
     inlines = [AccountInline]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        return super().get_form(request, obj, change, **(kwargs if obj else {**kwargs, "form": NewMemberForm}))
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return self.STANDING if obj else ()
+
+    def save_model(self, request: HttpRequest, obj: Member, form: Any, change: bool) -> None:
+        # Saving every column could write back a permission that was suspended while this request ran.
+        obj.save(update_fields=["code", "name"] if change else None)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)

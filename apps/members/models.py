@@ -31,13 +31,45 @@ STAFF = (*OPERATORS, Role.COMPLIANCE)
 PROVIDER_ROLES = (Role.INSPECTOR, Role.WAREHOUSEKEEPER, Role.GRADER)
 
 
+class Category(models.TextChoices):
+    GENERAL = "general", "General Participant"
+    TRADE = "trade", "Trade Participant"
+    INDIVIDUAL = "individual", "Individual Participant"
+
+
+class Privilege(models.TextChoices):
+    OIL = "oil", "Oil and Utility"
+    EMISSIONS = "emissions", "Emissions"
+    FINANCIALS = "financials", "Financials and Softs"
+
+
+def every_privilege() -> list[str]:
+    return list(Privilege.values)
+
+
 class Member(models.Model):
+    """Once a member exists, only the actions of `membership` change its standing. `standing.py` interprets it."""
+
     code = models.CharField(
         max_length=12, unique=True, validators=[RegexValidator(r"^[A-Z0-9][A-Z0-9_-]*\Z", "Use capitals and digits.")]
     )
     name = models.CharField(max_length=200)
     is_clearing = models.BooleanField("clearing member", default=True)
+    category = models.CharField(max_length=12, choices=Category, default=Category.GENERAL)
+    ice_block = models.BooleanField("ICE Block member", default=False)
+    privileges = models.JSONField(default=every_privilege, blank=True)
+    clearer = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="clears_for", verbose_name="clears through"
+    )
+    sponsored = models.BooleanField("Sponsored Principal", default=False, help_text="Its clearer is its Sponsor.")
+    admitted = models.BooleanField(default=True, editable=False)  # False before membership begins, and after it ends
+    may_trade = models.BooleanField(default=True, editable=False)
+    may_accept_allocations = models.BooleanField(default=True, editable=False)
+    may_clear = models.BooleanField(default=True, editable=False)
+    # Permissions that are suspended in one part of the Market only, each as "trade:emissions".
+    barred = models.JSONField(default=list, editable=False)
     defaulter_since = models.DateTimeField(null=True, editable=False)
+    may_deal_in_default = models.BooleanField(default=False, editable=False)  # by leave of the Default Panel (D.4.4)
 
     class Meta:
         ordering = ["code"]
@@ -48,6 +80,11 @@ class Member(models.Model):
     @property
     def party(self) -> str:
         return f"member:{self.pk}"
+
+    @property
+    def clearing_member(self) -> "Member | None":
+        """Who clears its contracts: itself, or the General Participant with which it has a clearing agreement."""
+        return self if self.is_clearing else self.clearer
 
     def account(self, code: str = "house") -> "Account":
         """The account of that code, opened on first use."""

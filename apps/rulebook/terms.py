@@ -102,6 +102,7 @@ class Terms(Shape):
     section: str
     kind: Literal["future", "option", "auction"]
     settlement: str
+    privilege: Literal["oil", "emissions", "financials"] = "oil"  # the Trading Privilege that it needs (B.6A to B.6C)
     currency: str | None = Field(None, pattern=r"^[A-Z]{3}$")
     lot_size: Positive | None = None
     unit: str = ""
