@@ -134,6 +134,7 @@ class Filter:
     lookup: str = "iexact"
     kind: str = "text"  # or date, integer
     roles: tuple[str, ...] | None = None
+    narrow: Callable[[Any, str], Any] | None = None  # (rows, the text typed) -> rows, where one path will not do
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,11 @@ def filterset(slug: str, role: str | None = None) -> Any:
         if role is None or each.roles is None or role in each.roles:
             common = {"field_name": each.path or each.name, "label": each.name.replace("_", " ").capitalize()}
             lookup = "exact" if each.lookup == "iexact" and each.kind != "text" else each.lookup
-            if each.choices:
+            if each.narrow:
+                filters[each.name] = django_filters.CharFilter(
+                    method=lambda rows, name, text, narrow=each.narrow: narrow(rows, text), **common
+                )
+            elif each.choices:
                 choices = list(each.choices.items())
                 filters[each.name] = django_filters.ChoiceFilter(choices=choices, empty_label="Any", **common)
             else:
