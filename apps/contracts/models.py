@@ -59,8 +59,10 @@ class ReferenceEntry(Record):
     final_states = ("withdrawn",)
     resting_states = ("in_force",)
     seen_by = EVERY_ROLE
+    related = ("notice",)
 
     reason = models.TextField()
+    notice = models.ForeignKey("notices.Notice", models.PROTECT, null=True, related_name="+")
 
     class Meta:
         abstract = True

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 
 from apps.contracts.actions.periods import republish
 from apps.contracts.models import Closure, ContractPeriod, ReferenceEntry, Setting
+from apps.contracts.notices.models import Notice
+from apps.contracts.notices.publishing import notice_field
 from apps.contracts.reference import business_days, reference, reference_changed
 from apps.members.models import OPERATORS
 from apps.rulebook import Refusal, families
@@ -47,15 +49,19 @@ def take_effect(act: Act, because: str, product: str = "") -> None:
         ),
         "open": Flag(default=False, label="List this holiday as open instead"),
         "reason": Text(sample="Sample closure", help_text="Shown in the working of every date that it moves."),
+        "notice": notice_field(),
     },
 )
-def add_closure(record: Closure, act: Act, *, day: date, calendar: str, open: bool, reason: str) -> None:
+def add_closure(
+    record: Closure, act: Act, *, day: date, calendar: str, open: bool, reason: str, notice: Notice | None = None
+) -> None:
     """Open deadlines that it affects move at once, and their owners are told."""
     calendar = calendar.lower()
     if calendar in COMPOSITES or not re.fullmatch(r"[a-z0-9][a-z0-9-]*", calendar):
         message = "Name one list, in letters, digits and hyphens. Business Days follow from trading and england."
         raise Refusal.of_field("calendar", message)
     record.day, record.calendar, record.open, record.reason = day, calendar, open, reason
+    record.notice = notice
     act.say(f"{london(day)} is {'open' if open else 'closed'} on the {calendar} calendar.")
     take_effect(act, f"{london(day)} is {'open' if open else 'closed'} ({reason}).")
 
@@ -75,11 +81,20 @@ def _settings(record: object) -> dict[str, str]:
         "value": Prose(),
         "product": Text(default="", max_length=80, help_text="Leave it empty for all products."),
         "effective_from": Day(required=False, help_text="It governs periods that start on or after this day."),
-        "reason": Reason(label="Notice or reason"),
+        "reason": Reason(),
+        "notice": notice_field(),
     },
 )
 def enter_setting(
-    record: Setting, act: Act, *, key: str, value: str, product: str, effective_from: date | None, reason: str
+    record: Setting,
+    act: Act,
+    *,
+    key: str,
+    value: str,
+    product: str,
+    effective_from: date | None,
+    reason: str,
+    notice: Notice | None = None,
 ) -> None:
     """A setting stands for a notice that the rulebook refers to. A later entry replaces an earlier one."""
     if product:
@@ -89,7 +104,7 @@ def enter_setting(
     except ValueError as error:
         raise Refusal.of_field("value", f"The value {error}. {SETTINGS[key].meaning}", SETTINGS[key].rule) from None
     record.name, record.value, record.product = key, value, product
-    record.effective_from, record.reason = effective_from, reason
+    record.effective_from, record.reason, record.notice = effective_from, reason, notice
     act.say(f"{key} is {value}{f' for {product}' if product else ''}.")
     take_effect(act, f"the setting {key} has changed.", product)
 
@@ -99,3 +114,10 @@ def withdraw(record: ReferenceEntry, act: Act, *, reason: str) -> None:
     """For an entry that was made in error."""
     act.say(f"{record} is withdrawn.")
     take_effect(act, f"{record} is withdrawn.", getattr(record, "product", ""))
+
+
+@action(ReferenceEntry, "Link to a notice", by=OPERATORS, fields={"notice": notice_field(required=True)}, minor=True)
+def link_notice(record: ReferenceEntry, act: Act, *, notice: Notice) -> None:
+    """For an entry that was made before its notice went out."""
+    record.notice = notice
+    act.say(f"This was announced in {notice}.")
