@@ -23,6 +23,11 @@ def show(value: Any, kind: str = "") -> str:
 
 
 @register.filter
+def cited(rule: str, record: Record) -> str:
+    return record.cite(rule) if record.pk else rule
+
+
+@register.filter
 def heading(key: str) -> str:
     return key.replace("_", " ").capitalize()
 

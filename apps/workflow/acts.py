@@ -160,7 +160,7 @@ class Act:
             key=limit.key,
             qualifier=qualifier,
             label=(label or limit.label)[:200],
-            rule=limit.rule,
+            rule=self.record.cite(limit.rule),
             kind=limit.kind,
             capacity=capacity,
             owner=owner.party if owner else self.record.party_keys(capacity)[0],
@@ -287,7 +287,7 @@ class Act:
         for entry, _ in entries:
             record.journal_length += 1
             entry.record_type_id, entry.record_id = record.key.values()
-            entry.sequence, entry.state = record.journal_length, record.state
+            entry.sequence, entry.state, entry.rule = record.journal_length, record.state, record.cite(entry.rule)
             entry.at, entry.recorded_at = self.at, self.transaction.now
             entry.user, entry.actor = (self.user, self.actor) if entry.kind in ("done", "late") else (None, "System")
             entry.hash = record.journal_hash = entry.hash_after(record.journal_hash)

@@ -97,6 +97,9 @@ def perform(record: Record, name: str, user: User, data: Mapping[str, Any], at: 
         except lateness.TooLate as refusal:
             _record_attempt(record, refusal.deadline, received)
             return refusal
+        except Refusal as refusal:
+            refusal.rule = record.cite(refusal.rule) if record.pk else refusal.rule
+            raise
 
     result = atomically(attempt)
     if isinstance(result, Refusal):

@@ -84,7 +84,12 @@ class Record(ConcurrentTransitionMixin, Guarded):
 
     @classmethod
     def variants(cls) -> list[type[Self]]:
-        return [cls, *(each for child in cls.__subclasses__() for each in child.variants())]
+        found = [cls, *(each for child in cls.__subclasses__() for each in child.variants())]
+        return [each for each in found if not each._meta.abstract]
+
+    def cite(self, rule: str) -> str:
+        """This record's own number for a declared rule, where one step serves several Sections of the rulebook."""
+        return rule
 
     @property
     def key(self) -> dict[str, Any]:
