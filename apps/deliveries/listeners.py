@@ -13,7 +13,7 @@ def bring_positions_to_delivery(event: Event) -> None:
     act.hold(month) if month else act.do(family.month(period=period), "open_month")
     held = open_lots(period)
     for position in family.position.objects.filter(period=period).order_by("pk"):
-        if (lots := held.pop((position.account_id, position.side), 0)) != position.lots:
+        if (lots := held.pop((position.account_id, position.side), 0) + position.retired_lots) != position.lots:
             act.do(position, "restate_position", lots=lots)
     accounts = Account.objects.select_related("member").in_bulk({account for account, _ in held})
     for (account, side), lots in held.items():

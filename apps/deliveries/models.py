@@ -56,6 +56,11 @@ class DeliveryPosition(Record):
         return self.side == "short"
 
     @property
+    def retired_lots(self) -> int:
+        """Lots that went to delivery while the period still traded. A later file of positions leaves them out."""
+        return 0
+
+    @property
     def untendered_lots(self) -> int:
         return self.lots - max(self.tendered_lots, self.allocated_lots) if self.is_short else 0
 
