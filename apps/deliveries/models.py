@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 from typing import Any, ClassVar
 
@@ -75,6 +76,18 @@ class Delivery(Record):
     parties = {SELLER: "seller", BUYER: "buyer"}
     related: ClassVar[tuple[str, ...]] = ("period", "seller", "buyer")
 
+    # How its non-performance is dealt with. A family overrides what its own rules change.
+    amicable_days: ClassVar[int] = 5  # before the clearing house passes an unsettled case to the Exchange
+    amicable_in_business_days: ClassVar[bool] = False
+    amicable_rule: ClassVar[str] = "I.17(a)"
+    # The rule under which the Exchange may itself decide any case, and fix an invoicing-back price.
+    exchange_determines_under: ClassVar[str] = ""
+    # A body that hears its disputes in place of the Delivery Committee, and the rule that says so.
+    outside_forum: ClassVar[str] = ""
+    outside_forum_rule: ClassVar[str] = ""
+    # Days of force majeure past the due date after which the contracts must be invoiced back, and the rule.
+    force_majeure_limit: ClassVar[tuple[int, str] | None] = None
+
     period = models.ForeignKey(ContractPeriod, models.PROTECT, related_name="deliveries")
     seller = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
     buyer = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
@@ -108,6 +121,18 @@ class Delivery(Record):
 
     def contract_value(self) -> tuple[Decimal, str]:
         return self.gain_to_buyer(Decimal(0), self.price or Decimal(0))
+
+    def forum(self) -> str:
+        """The outside body that would hear a dispute at this stage, or "" for the Delivery Committee."""
+        return self.outside_forum
+
+    def delivery_due_on(self) -> date | None:
+        """The last day for delivering, from which force majeure is counted. None counts from the failure."""
+        return None
+
+    def clients(self) -> list[str]:
+        """The parties' named customers, in whom a panellist must have no interest."""
+        return []
 
     def provisional_amount(self) -> Decimal | None:
         """What the invoice comes to, if that is known before it is issued."""
