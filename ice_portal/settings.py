@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "apps.deliveries.gas_power",
     "apps.deliveries.emissions",
     "apps.deliveries.shares",
+    "apps.disputes.proceedings",
     "apps.disputes",
     "apps.disputes.arbitration",
     "apps.membership",

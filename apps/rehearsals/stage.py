@@ -57,6 +57,12 @@ class Part:
         """The records that the step may mean, likeliest first. It may take keys that only select out of `values`."""
         yield from ()
 
+    def prepare(self, values: dict[str, Any]) -> None:
+        """Turn a script's names into those that the action's fields take."""
+
+    def after(self, record: Record) -> None:
+        """What the cast is taken to do unasked, once a step has been accepted on this record."""
+
     def report(self) -> dict[str, Any]:
         return {}
 
@@ -193,12 +199,16 @@ class Stage:
     def take(self, step: Step) -> Outcome:
         user, values = self.user(step.by), self._resolved(step.values)
         verbs = next((part.verbs[step.do] for part in self.parts if step.do in part.verbs), (step.do,))
+        for part in self.parts:
+            part.prepare(values)
         record = self._target(step, verbs[0], user, values)
         for name in verbs[:-1]:
             record = self.act(user, record, name).record
         outcome = self.act(user, record, verbs[-1], **values)
         if step.name:
             self.named[step.name] = outcome.record
+        for part in self.parts:
+            part.after(outcome.record)
         return outcome
 
     def _resolved(self, value: Any) -> Any:

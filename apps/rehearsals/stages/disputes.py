@@ -6,8 +6,6 @@ from apps.rehearsals.stages.deliveries import due, named_deliveries
 
 
 class Disputes(Part):
-    keys = ("committee",)
-
     def report(self) -> dict[str, Any]:
         names = {delivery.pk: name for name, delivery in named_deliveries(self.stage).items()}
         cases = Case.objects.filter(delivery__in=names).order_by("pk")
