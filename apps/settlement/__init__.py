@@ -1,1 +1,1 @@
-"""The ledger, invoices and settlement to market."""
+"""The ledger, invoices, settlement to market and payments."""

@@ -1,1 +1,1 @@
-from apps.settlement import invoicing  # noqa: F401
+from apps.settlement import invoicing, payments  # noqa: F401

@@ -36,7 +36,7 @@ def owed(
     account: Account, amount: Decimal, currency: str, matter: str, by: str = Book.CLEARING_HOUSE, working: str = ""
 ) -> list[LedgerEntry]:
     """The member is owed `amount` by that book, or owes it if it is negative."""
-    shared = {"matter": matter, "currency": currency}
+    shared = {"matter": matter, "currency": currency, "cash": by == Book.CASH}
     return [
         LedgerEntry(book=Book.MEMBER, account=account, amount=amount, working=working[:300], **shared),
         LedgerEntry(book=by, amount=-amount, **shared),
@@ -54,10 +54,8 @@ def through_margin(account: Account, amount: Decimal, currency: str, matter: str
 
 
 def reverse(act: Act, posting: Posting, reason: str) -> Posting:
-    entries = [
-        LedgerEntry(book=e.book, account_id=e.account_id, matter=e.matter, currency=e.currency, amount=-e.amount)
-        for e in posting.entries.all()
-    ]
+    kept = posting.entries.values("book", "account_id", "matter", "currency", "cash", "amount")
+    entries = [LedgerEntry(**{**each, "amount": -each["amount"]}) for each in kept]
     return post(
         act, f"reversal:{posting.pk}", f"Reversal of “{posting.description}”: {reason}", posting.rule, entries, posting
     )

@@ -2,9 +2,10 @@ from decimal import Decimal
 
 from django.db import models
 
+from apps.contracts.models import ContractPeriod
 from apps.members.models import Account
 from apps.workflow.access import Guarded
-from apps.workflow.columns import MoneyField
+from apps.workflow.columns import FigureField, MoneyField
 from apps.workflow.models import OfRecord, Permanent
 from apps.workflow.records import Record
 
@@ -17,6 +18,9 @@ class Posting(OfRecord, Permanent):
     rule = models.CharField(max_length=80, blank=True)
     at = models.DateTimeField()
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+    # Where its entries are positions settled to a price: that price, and the money that a lot gains on a rise of 1.
+    price = FigureField(null=True)
+    point_value = FigureField(null=True)
 
     class Meta:
         indexes = [models.Index(fields=["record_type", "record_id"], name="posting_of_record")]
@@ -41,6 +45,12 @@ class LedgerEntry(Guarded, Permanent):
     currency = models.CharField(max_length=3)
     amount = MoneyField()
     working = models.CharField(max_length=300, blank=True)
+    cash = models.BooleanField(default=False, help_text="Money has moved, rather than become due.")
+    # The position that it settles, as that stood. A later file may replace the position itself.
+    position = models.BigIntegerField(null=True)
+    customer = models.CharField(max_length=80, blank=True)
+    lots = models.IntegerField(null=True)
+    contract_price = FigureField(null=True)
 
     class Meta:
         indexes = [models.Index(fields=["account", "matter"], name="entry_of_matter")]
@@ -54,6 +64,13 @@ class LedgerEntry(Guarded, Permanent):
 
     def __str__(self) -> str:
         return f"Ledger entry {self.pk}"
+
+    @property
+    def explanation(self) -> str:
+        if self.working or self.position is None:
+            return self.working
+        value = self.posting.point_value.normalize()
+        return f"({self.posting.price:f} − {self.contract_price:f}) × {value:f} a lot × {self.lots} lots"
 
 
 class Invoice(Record):
@@ -89,3 +106,57 @@ class Invoice(Record):
     @property
     def owed_to_member(self) -> Decimal:
         return self.amount if self.kind == self.Kind.ACCOUNT_SALE else -self.amount
+
+
+# Steps are declared under these numbers, and each payment cites its own Section's.
+PAYMENT_RULE, DEFAULT_RULE = "MMMMMM.7", "MMMMMM.8"
+
+
+class Payment(Record):
+    """An instruction to move the net of all that one account owes and is owed, in one currency at one time."""
+
+    prefix = "PAY"
+    states = {
+        "instructed": "Instructed",
+        "paid": "Paid",
+        "netted": "Nets to nothing",
+        "in_default": "In default",
+        "invoicing_back": "Awaiting an invoicing-back price",
+        "invoiced_back": "Invoiced back",
+    }
+    final_states = ("paid", "netted", "invoiced_back")
+    usual_course = ("instructed", "paid")
+    parties = {"holder": "account__member"}
+    related = ("account__member", "replaces")
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+", db_index=False)
+    currency = models.CharField(max_length=3)
+    due_at = models.DateTimeField()
+    amount = MoneyField(default=Decimal("0.00"), help_text="Positive if it is owed to the member.")
+    rule = models.CharField(max_length=80)
+    default_rule = models.CharField(max_length=80)
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replaced_by")
+
+    class Meta:
+        indexes = [models.Index(fields=["account", "currency", "due_at"], name="payment_to_net")]
+
+    def __str__(self) -> str:
+        return f"Payment {self.reference}"
+
+    def cite(self, rule: str) -> str:
+        return {PAYMENT_RULE: self.rule, DEFAULT_RULE: self.default_rule}.get(rule, rule)
+
+
+class PaymentItem(Permanent):
+    """One sum that a payment nets. `lots` and `price` are what a default would invoice back."""
+
+    payment = models.ForeignKey(Payment, models.PROTECT, related_name="items")
+    key = models.CharField(max_length=220, unique=True)
+    matter = models.CharField(max_length=80)
+    description = models.CharField(max_length=300)
+    rule = models.CharField(max_length=80)
+    amount = MoneyField()
+    period = models.ForeignKey(ContractPeriod, models.PROTECT, null=True, related_name="payment_items")
+    start_date = models.DateField(null=True)
+    lots = models.BigIntegerField(null=True)
+    price = FigureField(null=True)

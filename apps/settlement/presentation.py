@@ -3,7 +3,7 @@ from apps.portal.describing import Collection, Download, Fact, Filter, Panel, Ta
 from apps.portal.formatting import words
 from apps.portal.pdf import Pdf
 from apps.settlement.invoicing import balance
-from apps.settlement.models import Book, Invoice, LedgerEntry
+from apps.settlement.models import Book, Invoice, LedgerEntry, Payment
 from apps.workflow.acts import london
 
 
@@ -80,7 +80,7 @@ describe(
     Fact("member", get="account.member.code", listed=True),
     Fact("account", get="account.code", listed=True),
     Fact("description", get="posting.description", listed=True),
-    Fact("working", listed=True),
+    Fact("working", get="explanation", listed=True),
     Fact("rule", get="posting.rule", listed=True),
     Fact("currency", listed=True),
     Fact("amount", kind="money", listed=True, order="amount"),
@@ -100,4 +100,34 @@ Collection(
     ],
     "In a member's book, a positive amount is in the member's favour.",
     related=("posting", "account__member"),
+)
+
+describe(
+    Payment,
+    Fact("member", get="account.member.code", listed=True, order="account__member__code"),
+    Fact("account", get="account.code", listed=True),
+    Fact(
+        "direction",
+        get=lambda row: "member receives" if row.amount > 0 else "member pays" if row.amount else "",
+        listed=True,
+    ),
+    Fact("currency", listed=True),
+    Fact("amount", get=lambda payment: abs(payment.amount), kind="money", listed=True),
+    Fact("due_at", "Due", kind="instant", listed=True, order="due_at"),
+    Fact("replaces", kind="link"),
+    Table(
+        "items",
+        "What it nets",
+        lambda payment, viewer: payment.items.order_by("pk"),
+        [Fact("description", "For"), Fact("rule"), Fact("amount", "Owed to the member", kind="money")],
+    ),
+)
+Collection(
+    "payments",
+    Payment,
+    "Payments",
+    "Money",
+    MARKET,
+    [Filter("member", "account__member__code"), Filter("currency"), Filter("due_on", "due_at__date", kind="date")],
+    "One instruction for each account, currency and due time.",
 )
