@@ -39,6 +39,7 @@ class Fact:
     audience: tuple[str, ...] = USUAL
     listed: bool = False
     order: str = ""
+    on_page: bool = True  # False for what only the API needs, because a panel shows it on the page
 
     @property
     def heading(self) -> str:

@@ -19,7 +19,7 @@ from apps.workflow.records import Record
 def page(request: Request, collection: Collection, pk: int) -> HttpResponse:
     row = reading.find(collection.model, request.user, pk)
     viewer = Viewer.of(row, request.user)
-    facts = reading.cells(row, shown(row, viewer, Fact), viewer)
+    facts = reading.cells(row, [fact for fact in shown(row, viewer, Fact) if fact.on_page], viewer)
     context = {
         "collection": collection,
         "record": row,
