@@ -1,19 +1,43 @@
-"""Reads and replaces the positions of a period."""
+"""Reads and changes the positions of a period. Every change is in the period's journal, as LOADED."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from django.db.models import Q, Sum
 
-from apps.contracts.actions.periods import listed
+from apps.contracts.actions.periods import ceases_at, listed
 from apps.contracts.models import ContractPeriod
+from apps.contracts.reference import reference
 from apps.members.models import STAFF, Account
+from apps.positions import strips
 from apps.positions.models import Position
-from apps.workflow.acts import Act
+from apps.rulebook import Refusal
+from apps.workflow.acts import Act, london
 
 LOADED = "contractperiod.positions_loaded"
 LONG, SHORT = "long", "short"
+# An account, and: product, period, lots, price; perhaps customer, option_type, strike, start_date and strip.
+Rows = Iterable[tuple[Account, Mapping[str, Any]]]
+Seal = Callable[[ContractPeriod], str | None]
+_SEALS: list[Seal] = []
+
+
+def seal(why: Seal) -> Seal:
+    """Let a lower app end all change to a period's positions: `why(period)` gives words such as "it is settled"."""
+    _SEALS.append(why)
+    return why
+
+
+def check_open(period: ContractPeriod, act: Act, after_cessation: bool) -> None:
+    """Positions freeze when trading ceases. Until a seal, they still take what belongs to the close."""
+    if not after_cessation and act.at > ceases_at(period):
+        message = f"Trading in {period} ceased at {london(ceases_at(period))}, so its positions are frozen."
+        raise Refusal("positions_frozen", message, "I.3")
+    for why in _SEALS:
+        if because := why(period):
+            raise Refusal("positions_sealed", f"The positions of {period} can no longer change: {because}.", "I.3")
 
 
 def open_lots(period: ContractPeriod) -> Counter[tuple[int, str]]:
@@ -31,27 +55,62 @@ def open_lots(period: ContractPeriod) -> Counter[tuple[int, str]]:
     return +found
 
 
-def replace_positions(act: Act, rows: Iterable[tuple[Account, Mapping[str, Any]]]) -> None:
+@contextmanager
+def changing(act: Act, period: ContractPeriod, text: str, source: str, after_cessation: bool) -> Iterator[Act]:
+    """Holds the period while its positions change, then journals the change and lets the listeners hear of it."""
+    change = act.on(period)
+    check_open(change.record, act, after_cessation)
+    yield change
+    late = act.at > ceases_at(change.record)
+    words = f"{text}{f' ({source})' if source else ''}{', after trading had ceased' if late else ''}."
+    change.note(LOADED, words, "I.3" if late else "", audience=STAFF, source=source, after_cessation=late)
+    change.finish()
+
+
+def add_positions(act: Act, rows: Rows, *, source: str = "", after_cessation: bool = False) -> list[Position]:
+    """Add to what is held, as a trade or an exercise does. Opposite lots close a position.
+
+    `source` is by default the reference of the act's record. Give `after_cessation` only where a rule allows it.
+    """
+    return _write(act, rows, source, after_cessation, replace=False)
+
+
+def replace_positions(act: Act, rows: Rows, *, source: str = "") -> list[Position]:
     """The rows become the whole position of each account in each period that they name. So a repeat changes nothing."""
-    by_period = defaultdict(list)
+    return _write(act, rows, source, True, replace=True)
+
+
+def _write(act: Act, rows: Rows, source: str, after_cessation: bool, replace: bool) -> list[Position]:
+    if act.record and not source:
+        act.save_new()
+        source = act.record.reference
+    by_period, rulebook, made = defaultdict(list), reference(), []
     for account, row in rows:
-        by_period[row["product"], row["period"]].append((account, row))
+        strips.check_start(rulebook, row["product"], row.get("start_date"))
+        for part in strips.parts(rulebook, row["product"], row["period"], row.get("strip")):
+            by_period[row["product"], part].append((account, row))
     for (product, name), held in sorted(by_period.items()):
-        loading = act.on(listed(act, product, name))
-        period = loading.record
-        period.positions.filter(account__in={account.pk for account, _ in held}).delete()
-        Position.objects.bulk_create(
-            Position(
-                period=period,
-                account=account,
-                customer=row.get("customer") or "",
-                lots=row["lots"],
-                price=row["price"],
-                option_type=row.get("option_type") or "",
-                strike=row.get("strike"),
+        period, text = listed(act, product, name), loaded_words(len(held), "loaded" if replace else "added")
+        with changing(act, period, text, source, after_cessation):
+            if replace:
+                period.positions.filter(account__in={account.pk for account, _ in held}).delete()
+            made += Position.objects.bulk_create(
+                Position(
+                    period=period,
+                    account=account,
+                    customer=row.get("customer") or "",
+                    lots=row["lots"],
+                    price=row["price"],
+                    option_type=row.get("option_type") or "",
+                    strike=row.get("strike"),
+                    start_date=row.get("start_date"),
+                    source=source,
+                )
+                for account, row in held
+                if row["lots"]
             )
-            for account, row in held
-            if row["lots"]
-        )
-        loading.note(LOADED, f"{len(held)} rows of positions were loaded.", audience=STAFF)
-        loading.finish()
+    return made
+
+
+def loaded_words(rows: int, verb: str = "loaded") -> str:
+    return f"1 position was {verb}" if rows == 1 else f"{rows:,} positions were {verb}"

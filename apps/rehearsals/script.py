@@ -32,6 +32,8 @@ class Holding(Shape):
     price: Number
     option_type: str | None = None
     strike: Number | None = None
+    start_date: Day | None = None
+    strip: str | None = None
 
 
 class Person(Shape):

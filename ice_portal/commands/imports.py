@@ -1,12 +1,14 @@
 """`import`: reads a file of positions, trades, prices and the like."""
 
+import csv
 import json
 import sys
 from argparse import ArgumentParser, Namespace
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
+from itertools import islice
 from pathlib import Path
 from shutil import copyfileobj
 from tempfile import TemporaryFile
@@ -24,6 +26,9 @@ def parser() -> ArgumentParser:
     found.add_argument("kind", type=str.lower, choices=sorted(KINDS))
     found.add_argument("file", help="- is standard input")
     found.add_argument("--check", action="store_true", help="print the rows as JSON Lines, or the faults; load nothing")
+    found.add_argument("--preview", action="store_true", help="check it against the database, to load in the portal")
+    found.add_argument("--again", action="store_true", help="load it even if the same rows have been loaded before")
+    found.add_argument("--user", metavar="USERNAME", help="who sends it; by default the first administrator")
     found.add_argument("--default", metavar="COLUMN=VALUE", action="append", default=[], help="fills empty cells")
     found.add_argument("--today", metavar="YYYY-MM-DD", type=date.fromisoformat, help="gives H4 its decade")
     found.add_argument("--decimal-mark", metavar="MARK", choices=[".", ","], help="settles 1,234: give . or ,")
@@ -76,26 +81,53 @@ def check_file(options: Namespace) -> int:
         if not faults:
             rows.seek(0)
             copyfileobj(rows, sys.stdout)
-    for reason, count in skipped.items():
-        print(f"Left out {count:,} {'row' if count == 1 else 'rows'}: {reason}.", file=sys.stderr)
+    _report_skipped(skipped)
     return 1 if faults else 0
 
 
 def load_file(options: Namespace) -> int:
+    """Does the worker's part itself, so that it needs no server running."""
     from ice_portal.commands.django import open_exchange
 
     open_exchange()
     from django.core.files import File
 
-    from apps.members.models import User
+    from apps.positions.importing.running import wait_for
     from apps.positions.models import Import
+    from apps.workflow import storage
     from apps.workflow.engine import perform
 
-    administrator = User.objects.filter(is_superuser=True, is_active=True).earliest("pk")
+    if options.preview and options.kind == "tenders":
+        raise Refusal("invalid", "Tenders take effect as they are received, with no preview. Try --check first.")
+    given = reading_options(options) | {"kind": options.kind.replace("fixings", "prices"), "again": options.again}
+    given["defaults"] = [{"column": column, "value": value} for column, value in given["defaults"].items()]
+    given["decimal_mark"] = {".": "point", ",": "comma"}.get(options.decimal_mark)
     with opened(options.file) as stream:
-        given = {"kind": options.kind, "file": File(stream, name=Path(options.file).name)}
-        print(perform(Import(), "upload", administrator, given).text)
-    return 0
+        file = File(stream, name="standard-input" if options.file == "-" else Path(options.file).name)
+        sent = perform(Import(), "upload", _sender(options.user), given | {"file": file, "apply": not options.preview})
+    record = wait_for(sent.record.pk)
+    for listing in record.documents.filter(title="Every fault"):
+        with storage.path_of(listing.sha256).open(encoding="utf-8-sig", newline="") as faults:
+            for line, reason in islice(csv.reader(faults), 1, None):
+                print(f"Line {line}: {reason}" if line else reason, file=sys.stderr)
+    _report_skipped({each["reason"]: each["rows"] for each in record.skipped})
+    failed = record.state in ("refused", "discarded")
+    print(f"{record}: {record.journal.latest('sequence').text}", file=sys.stderr if failed else sys.stdout)
+    return int(failed)
+
+
+def _sender(username: str | None) -> Any:
+    from apps.members.models import User
+
+    users = User.objects.filter(is_active=True).order_by("pk")
+    if user := (users.filter(username=username) if username else users.filter(is_superuser=True)).first():
+        return user
+    raise Refusal("unknown_user", f"There is no active {f'user {username}' if username else 'administrator'}.")
+
+
+def _report_skipped(skipped: Mapping[str, int]) -> None:
+    for reason, count in skipped.items():
+        print(f"Left out {count:,} {'row' if count == 1 else 'rows'}: {reason}.", file=sys.stderr)
 
 
 def import_file(arguments: list[str]) -> int:

@@ -1,6 +1,9 @@
 """What staff add to the rulebook: closures and settings. Each takes effect on timetables and deadlines at once."""
 
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date, timedelta
 
 from apps.contracts.actions.periods import republish
@@ -19,19 +22,37 @@ from apps.workflow.rescheduling import reschedule
 
 # A period has no dates left to move this long after its last trading day.
 _LONGEST_TAIL = timedelta(days=400)
+_waiting: ContextVar[list[str] | None] = ContextVar("waiting", default=None)
 
 
 def take_effect(act: Act, because: str, product: str = "") -> None:
     """Once the entry is saved, republish the timetables and move the open deadlines that it affects."""
 
-    def work() -> None:
-        reference_changed()
-        periods = ContractPeriod.objects.filter(last_trading_day__gte=act.today - _LONGEST_TAIL).order_by("pk")
-        for period in periods.filter(product=product) if product else periods:
-            republish(act, period, because)
-        reschedule(act, because, business_days())
+    if (waiting := _waiting.get()) is None:
+        act.afterwards(lambda: _apply(act, because, product))
+    else:
+        waiting.append(because)
 
-    act.afterwards(work)
+
+def _apply(act: Act, because: str, product: str = "") -> None:
+    reference_changed()
+    periods = ContractPeriod.objects.filter(last_trading_day__gte=act.today - _LONGEST_TAIL).order_by("pk")
+    for period in periods.filter(product=product) if product else periods:
+        republish(act, period, because)
+    reschedule(act, because, business_days())
+
+
+@contextmanager
+def together(act: Act, because: str, unless: Callable[[], object]) -> Iterator[None]:
+    """The entries made inside take effect once, at the end, so that each deadline moves only once."""
+    waiting: list[str] = []
+    token = _waiting.set(waiting)
+    try:
+        yield
+    finally:
+        _waiting.reset(token)
+    if waiting and not unless():
+        _apply(act, because)
 
 
 @action(

@@ -1,7 +1,16 @@
 """Days on which a calendar is closed, or holidays on which it is open. A row's values make a `Closure`."""
 
+from collections.abc import Sequence
+
 from apps.files import cells, days
-from apps.files.model import Column, Kind
+from apps.files.context import Context
+from apps.files.model import Column, Kind, Values
+
+
+def _finish(values: Values, context: Context) -> Sequence[Values]:
+    """An export also lists the closures that have been withdrawn."""
+    return () if values.pop("state") == "withdrawn" else (values,)
+
 
 KIND = Kind(
     "closures",
@@ -10,5 +19,7 @@ KIND = Kind(
         Column("calendar", cells.word, "calendar name", default="trading"),
         Column("reason", cells.text, "name, description, holiday, holiday name", default="closure"),
         Column("open", cells.flag, "is open", default=False),
+        Column("state", cells.word),
     ),
+    _finish,
 )

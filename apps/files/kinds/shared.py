@@ -34,8 +34,11 @@ PERIOD = Column(
 OPTION_TYPE = Column("option_type", cells.choice(call="c, calls", put="p, puts"), "put call, call put, P/C, C/P")
 STRIKE = Column("strike", numbers.number, "strike price, exercise price")
 START_DATE = Column("start_date", days.day, "start, start day, balmo start")
+_DAY_STRIPS = {"balance-of-month": "bom", "balance-of-week": "bow", "weekend": "", "working-days-next-week": "wdnw"}
 STRIP = Column(
-    "strip", cells.choice(quarter="q, qtr", season="s", year="y, cal, calendar, calendar year"), "strip type"
+    "strip",
+    cells.choice(quarter="q, qtr", season="s", year="y, cal, calendar, calendar year", **_DAY_STRIPS),
+    "strip type",
 )
 SIDE = Column(
     "side", cells.choice(buy="b, bought, long, l", sell="s, sold, short"), "buy sell, B/S, long short, L/S, direction"
