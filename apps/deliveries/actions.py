@@ -77,6 +77,20 @@ def liquidate(delivery: Delivery, act: Act, price: Decimal, rule: str, why: str)
     return gain
 
 
+def take_price(delivery: Delivery, act: Act, price: Decimal, reason: str) -> None:
+    """A first or a corrected contract price. The family reissues its own invoices."""
+    before, delivery.price = delivery.price, price
+    act.say(f"The contract price is {price}.", reason=reason)
+    if delivery.state in Delivery.final_states and before != price:
+        # The positions have been settled again to the new price, so the liquidation must start from it too.
+        gain, currency = delivery.gain_to_buyer(price, before)
+        entries, matter = [], f"{delivery.reference} liquidation"
+        for party, amount in ((BUYER, gain), (SELLER, -gain)):
+            if account := delivery.account_of(party):
+                entries += ledger.through_margin(account, amount, currency, matter, f"From {price} instead of {before}")
+        ledger.post(act, f"{delivery.reference}:repriced:{act.sequence}", f"{delivery} repriced", "I.12", entries)
+
+
 @action(Delivery, "Invoiced back", rule="I.18(i)(ii)", by=SYSTEM, target="invoiced_back")
 def invoice_back(delivery: Delivery, act: Act, *, price: Decimal) -> None:
     liquidate(delivery, act, price, "I.18(i)(ii)", "invoiced back")

@@ -28,6 +28,35 @@ class DeliveryMonth(Record):
         return f"Delivery month: {self.period}"
 
 
+class ProposingMonth(DeliveryMonth):
+    """A month whose allocation is proposed, perhaps amended, and then confirmed."""
+
+    states = {"open": "Taking tenders", "proposed": "Allocation proposed", "allocated": "Allocated"}
+    resting_states: ClassVar[tuple[str, ...]] = ("allocated",)
+
+    proposal = models.JSONField(default=dict)
+
+    class Meta:
+        abstract = True
+
+
+class TenderedParcel(models.Model):
+    """Lots tendered at one place. A family adds `position`, and what else its tender states."""
+
+    lots = models.PositiveIntegerField()
+    location = models.CharField(max_length=80)
+    tendered_at = models.DateTimeField()
+    allocated = models.BooleanField(default=False)
+
+    class Meta:
+        abstract = True
+        ordering = ["tendered_at", "pk"]
+
+    def mark_allocated(self) -> None:
+        self.allocated = True
+        self.save(update_fields=["allocated"])
+
+
 class DeliveryPosition(Record):
     """One side of one account's open position. Accounts are never netted against each other."""
 

@@ -1,7 +1,7 @@
 from apps.contracts.models import ContractPeriod
 from apps.contracts.presentation import MARKET, period_facts, period_filters
 from apps.deliveries import board
-from apps.deliveries.models import BUYER, SELLER, Delivery, DeliveryMonth, DeliveryPosition
+from apps.deliveries.models import BUYER, SELLER, Delivery, DeliveryMonth, DeliveryPosition, ProposingMonth
 from apps.members.models import STAFF, Role
 from apps.portal.describing import FOR_ALL, Collection, Fact, Filter, Panel, Related, Table, describe
 from apps.settlement.models import Invoice
@@ -25,6 +25,31 @@ describe(
     Table("due", "What is due", lambda month, viewer: board.deadlines(month, viewer, "open"), _DEADLINE),
     Related("delivery-positions", "period__delivery_month", "Positions", without=("product", "period")),
     Related("deliveries", "period__delivery_month", without=("product", "period")),
+)
+describe(
+    ProposingMonth,
+    Fact("proposal", get=lambda month: month.proposal.get("score"), kind="object"),
+    Table(
+        "proposed_allocation",
+        "Proposed allocation",
+        lambda month, viewer: month.proposal.get("lines", ()),
+        [
+            Fact("line", kind="integer"),
+            Fact("seller"),
+            Fact("buyer"),
+            Fact("lots", kind="integer"),
+            Fact("location"),
+            Fact("note"),
+        ],
+        first=True,
+    ),
+    Table(
+        "proposal_working",
+        "Why this proposal",
+        lambda month, viewer: month.proposal.get("working", ()),
+        [Fact("text", "Working"), Fact("rule")],
+        first=True,
+    ),
 )
 Collection("delivery-months", DeliveryMonth, "Month boards", "Deliveries", STAFF, period_filters())
 describe(ContractPeriod, Related("delivery-months", "period", "Month board", STAFF))

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import models
 
-from apps.deliveries.models import Delivery, DeliveryMonth, DeliveryPosition
+from apps.deliveries.models import Delivery, DeliveryPosition, ProposingMonth, TenderedParcel
 from apps.members.models import Provider
 from apps.rulebook import Refusal
 from apps.workflow.access import EVERY_ROLE, INSIDERS, Guarded
@@ -55,12 +55,8 @@ class NonWorkingDay(models.Model):
         return str(self.day)
 
 
-class GasoilMonth(DeliveryMonth):
-    states = {"open": "Taking tenders", "proposed": "Allocation proposed", "allocated": "Allocated"}
-    resting_states = ("allocated",)
-
+class GasoilMonth(ProposingMonth):
     quotation = FigureField(null=True)
-    proposal = models.JSONField(default=dict)
 
 
 class GasoilPosition(DeliveryPosition):
@@ -70,18 +66,11 @@ class GasoilPosition(DeliveryPosition):
     security_held = MoneyField(default=Decimal("0.00"))
 
 
-class Parcel(models.Model):
+class Parcel(TenderedParcel):
     """One parcel of a tender (K1.2(c))."""
 
     position = models.ForeignKey(GasoilPosition, models.PROTECT, related_name="parcels")
-    lots = models.PositiveIntegerField()
-    location = models.CharField(max_length=80)
     duty_paid = models.BooleanField()
-    tendered_at = models.DateTimeField()
-    allocated = models.BooleanField(default=False)
-
-    class Meta:
-        ordering = ["tendered_at", "pk"]
 
     def __str__(self) -> str:
         return f"{self.lots} lots at {self.location.title()}, duty {'paid' if self.duty_paid else 'unpaid'}"

@@ -16,28 +16,6 @@ from apps.portal.describing import Collection, Fact, Filter, Table, describe
 describe(
     GasoilMonth,
     Fact("quotation", kind="decimal"),
-    Fact("proposal", get=lambda month: month.proposal.get("score"), kind="object"),
-    Table(
-        "proposed_allocation",
-        "Proposed allocation",
-        lambda month, viewer: month.proposal.get("lines", ()),
-        [
-            Fact("line", kind="integer"),
-            Fact("seller"),
-            Fact("buyer"),
-            Fact("lots", kind="integer"),
-            Fact("location"),
-            Fact("note"),
-        ],
-        first=True,
-    ),
-    Table(
-        "proposal_working",
-        "Why this proposal",
-        lambda month, viewer: month.proposal.get("working", ()),
-        [Fact("text", "Working"), Fact("rule")],
-        first=True,
-    ),
 )
 
 describe(

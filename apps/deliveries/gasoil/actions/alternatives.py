@@ -7,63 +7,42 @@ from apps.deliveries.actions import both_agree, liquidate
 from apps.deliveries.gasoil import limits
 from apps.deliveries.gasoil.actions.nominations import clear_installation
 from apps.deliveries.gasoil.actions.tendering import duty_field, location_field
-from apps.deliveries.gasoil.limits import CLEARING_HOUSE, EXCHANGE
+from apps.deliveries.gasoil.limits import CLEARING_HOUSE
 from apps.deliveries.gasoil.models import GasoilDelivery
 from apps.deliveries.gasoil.pricing import check_tick
-from apps.deliveries.models import BUYER, PARTIES, SELLER
+from apps.deliveries.models import PARTIES
+from apps.deliveries.substituting import Substitution
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act
 from apps.workflow.declarations import action
-from apps.workflow.fields import Figure, Reason
+from apps.workflow.fields import Figure
 
 BEFORE_LOADING = (
     *("untendered", "allocated", "range_nominated", "range_rejected", "range_decided"),
     *("installation_nominated", "day_nominated"),
 )
-_ANSWER: dict[str, Any] = {
-    "rule": "K1.2(d)",
-    "source": BEFORE_LOADING,
-    "meets": limits.CONSENT,
-    "when": lambda delivery: delivery.substitution,
-    "otherwise": "No substitution is proposed.",
-}
-_AFTER_SUBSTITUTION = ("allocated", "range_decided")
 
 
 def _words(substitution: dict[str, Any]) -> str:
     return f"{substitution['location'].title()}, duty {'paid' if substitution['duty_paid'] else 'unpaid'}"
 
 
-@action(
-    GasoilDelivery,
-    "Propose a substitution",
-    rule="K1.2(d)",
-    by=SELLER,
-    source=BEFORE_LOADING,
-    fields={
+def _fields() -> dict[str, Any]:
+    return {
         "location": location_field(sample=lambda delivery: delivery.location or "rotterdam"),
         "duty_paid": duty_field(suggest=lambda delivery: delivery.duty_paid),
-        "reason": Reason(),
-    },
-    minor=True,
-)
-def propose_substitution(delivery: GasoilDelivery, act: Act, *, location: str, duty_paid: bool, reason: str) -> None:
-    """The tender changes only if the buyer consents. This is also how a seller that never tendered offers to."""
+    }
+
+
+def _changed(delivery: GasoilDelivery, act: Act, *, location: str, duty_paid: bool) -> dict[str, Any]:
     if (location, duty_paid) == (delivery.location, delivery.duty_paid):
         raise Refusal.of_field("location", "That is the tender as it stands.", "K1.2(d)")
-    delivery.substitution = {"location": location, "duty_paid": duty_paid}
-    act.open(limits.CONSENT)
-    act.say(f"{delivery.seller} proposes to substitute {_words(delivery.substitution)}.")
+    return {"location": location, "duty_paid": duty_paid}
 
 
-def _substitute(delivery: GasoilDelivery, act: Act, who: str) -> str | None:
-    new, delivery.substitution = delivery.substitution, {}
-    moved, delivery.location, delivery.duty_paid = (
-        new["location"] != delivery.location,
-        new["location"],
-        new["duty_paid"],
-    )
-    act.say(f"{who}, so the tender is now for {_words(new)}.")
+def _substitute(delivery: GasoilDelivery, act: Act, new: dict[str, Any]) -> str | None:
+    moved = new["location"] != delivery.location
+    delivery.location, delivery.duty_paid = new["location"], new["duty_paid"]
     if delivery.state == "untendered":
         act.open(limits.RANGE)
         return "allocated"
@@ -73,35 +52,17 @@ def _substitute(delivery: GasoilDelivery, act: Act, who: str) -> str | None:
     return None
 
 
-@action(GasoilDelivery, "Consent to the substitution", by=BUYER, target=_AFTER_SUBSTITUTION, **_ANSWER)
-def consent_to_substitution(delivery: GasoilDelivery, act: Act) -> str | None:
-    """If the location changes, the installation and the delivery day must be nominated again."""
-    return _substitute(delivery, act, f"{delivery.buyer} consented")
-
-
-@action(GasoilDelivery, "Refuse the substitution", by=BUYER, fields={"reason": Reason()}, **_ANSWER)
-def refuse_substitution(delivery: GasoilDelivery, act: Act, *, reason: str) -> None:
-    delivery.substitution = {}
-    act.say(f"{delivery.buyer} refused the substitution.")
-
-
-@action(
+Substitution(
     GasoilDelivery,
-    "Allow a substitution",
-    rule="K1.2(d)",
-    by=EXCHANGE,
+    "K1.2(d)",
     source=BEFORE_LOADING,
-    target=_AFTER_SUBSTITUTION,
-    fields={"location": location_field(), "duty_paid": duty_field(), "reason": Reason()},
-    meets=limits.CONSENT,
-    minor=True,
+    target=("allocated", "range_decided"),
+    consent=limits.CONSENT,
+    fields=_fields,
+    check=_changed,
+    words=_words,
+    apply=_substitute,
 )
-def allow_substitution(
-    delivery: GasoilDelivery, act: Act, *, location: str, duty_paid: bool, reason: str
-) -> str | None:
-    """Where the parties are in dispute, and the Directors think that the circumstances warrant it."""
-    delivery.substitution = {"location": location, "duty_paid": duty_paid}
-    return _substitute(delivery, act, "The Directors allowed a substitution")
 
 
 @action(

@@ -3,12 +3,13 @@
 from decimal import Decimal
 
 from apps.contracts.models import ContractPeriod
+from apps.deliveries.actions import take_price
 from apps.deliveries.gasoil import pricing
 from apps.deliveries.gasoil.actions.inspection import INSPECTED, outside_tolerance, take_volume, volume_field
 from apps.deliveries.gasoil.models import GasoilDelivery, GasoilMonth
+from apps.deliveries.models import Delivery
 from apps.members.models import OPERATORS
 from apps.rulebook import Refusal
-from apps.settlement import ledger
 from apps.workflow.acts import Act
 from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Figure, Reason
@@ -71,16 +72,7 @@ def reprice_month(period: ContractPeriod, act: Act, reason: str) -> None:
 
 @action(GasoilDelivery, "Repriced", rule="I.12", by=SYSTEM, source=ANY)
 def reprice(delivery: GasoilDelivery, act: Act, *, price: Decimal, reason: str) -> None:
-    before, delivery.price = delivery.price, price
-    act.say(f"The contract price is {price}.", reason=reason)
-    if delivery.state in ("adp", "invoiced_back"):
-        # The positions have been settled again to the new price, so the liquidation must start from it too.
-        gain, currency = delivery.gain_to_buyer(price, before)
-        entries, matter = [], f"{delivery.reference} liquidation"
-        for account, amount in ((delivery.buyer_account, gain), (delivery.seller_account, -gain)):
-            assert account
-            entries += ledger.through_margin(account, amount, currency, matter, f"From {price} instead of {before}")
-        ledger.post(act, f"{delivery.reference}:repriced:{act.sequence}", f"{delivery} repriced", "I.12", entries)
-    elif delivery.invoice_id:
+    take_price(delivery, act, price, reason)
+    if delivery.invoice_id and delivery.state not in Delivery.final_states:
         pricing.invoice(delivery, act, reason)
         act.say(f"The invoice and the account sale are reissued, at a contract price of {price}.")

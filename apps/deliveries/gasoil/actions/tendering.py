@@ -5,15 +5,14 @@ from decimal import Decimal
 from typing import Any
 
 from apps.deliveries import actions as shared
+from apps.deliveries import tendering
 from apps.deliveries.gasoil import limits
 from apps.deliveries.gasoil.limits import CLEARING_HOUSE, EXCHANGE
-from apps.deliveries.gasoil.models import LOCATIONS, GasoilMonth, GasoilPosition, Parcel
+from apps.deliveries.gasoil.models import LOCATIONS, GasoilPosition, Parcel
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Choice, Flag, Instant, Lots, Money, Pick, Reason, Several, group
-
-POSITION_STATES = ("open", "tendered", "allocated", "dropped")
 
 
 def location_field(**options: Any) -> Choice:
@@ -28,35 +27,20 @@ def duty_field(**options: Any) -> Flag:
 def open_position(position: GasoilPosition, act: Act) -> None:
     shared.open_position(position, act)
     act.open(limits.TENDER if position.is_short else limits.PREFERENCE)
-    _reopen_month(position, act)
+    tendering.reopen_month(position, act)
 
 
-@action(GasoilPosition, "Restated", rule="K1.2(a)", by=SYSTEM, source=ANY, target=POSITION_STATES)
+@action(GasoilPosition, "Restated", rule="K1.2(a)", by=SYSTEM, source=ANY, target=tendering.POSITION_STATES)
 def restate_position(position: GasoilPosition, act: Act, *, lots: int) -> str:
     state = shared.restate_position(position, act, lots=lots)
     _keep_tender_due(position, act)
     if state in ("open", "tendered"):
-        _reopen_month(position, act)
+        tendering.reopen_month(position, act)
     return state
 
 
-def _reopen_month(position: GasoilPosition, act: Act) -> None:
-    if month := GasoilMonth.objects.filter(period=position.period, state="allocated").first():
-        act.do(month, "reopen")
-
-
 def _keep_tender_due(position: GasoilPosition, act: Act) -> None:
-    owed = position.deadline(limits.TENDER.key)
-    if not position.untendered_lots:
-        act.cancel(limits.TENDER, limits.TENDER_TIME, limits.LATER_TENDER)
-    elif not (owed and owed.outstanding):
-        act.open(limits.TENDER)
-
-
-def _after_cessation(position: GasoilPosition, act: Act, rule: str) -> None:
-    ceases = position.period.instant("trading_ceases")
-    if act.at < ceases:
-        raise Refusal("too_early", f"The position is not final until trading ceases, at {london(ceases)}.", rule)
+    tendering.keep_tender_due(position, act, limits.TENDER, limits.TENDER_TIME, limits.LATER_TENDER)
 
 
 @action(
@@ -77,29 +61,19 @@ def _after_cessation(position: GasoilPosition, act: Act, rule: str) -> None:
 )
 def tender(position: GasoilPosition, act: Act, *, lots: int, location: str, duty_paid: bool) -> str:
     """One tender for each parcel, until the whole position is covered."""
-    _after_cessation(position, act, "K1.2(a)")
-    if lots > position.untendered_lots:
-        message = f"{position.account} has only {position.untendered_lots} lots left to tender."
-        raise Refusal.of_field("lots", message, "K1.2(a)", code="exceeds_position")
+    tendering.after_cessation(position, act, "K1.2(a)")
+    tendering.within_position(position, lots, "K1.2(a)")
     parcel = Parcel.objects.create(
         position=position, lots=lots, location=location, duty_paid=duty_paid, tendered_at=act.at
     )
-    position.tendered_lots += lots
-    left = position.untendered_lots
-    act.say(f"{position.account} tendered {parcel}." + f" {left} lots are still to tender." * bool(left))
-    if left:
-        act.keep_open()
-    else:
+    state = tendering.count_tender(position, act, lots, parcel)
+    if not position.untendered_lots:
         act.cancel(limits.TENDER_TIME)
-    return shared.position_state(position)
+    return state
 
 
 def _unallocated(position: GasoilPosition) -> Any:
     return position.parcels.filter(allocated=False)
-
-
-def _has_unallocated(position: GasoilPosition) -> bool:
-    return position.tendered_lots > position.allocated_lots
 
 
 @action(
@@ -108,7 +82,7 @@ def _has_unallocated(position: GasoilPosition) -> bool:
     rule="K1.4",
     by=("holder", CLEARING_HOUSE),
     fields={"parcel": Pick(_unallocated), "location": location_field(), "duty_paid": duty_field(), "reason": Reason()},
-    when=_has_unallocated,
+    when=tendering.has_unallocated,
     otherwise="After allocation a tender changes only with the buyer's consent: propose a substitution.",
     minor=True,
 )
@@ -128,17 +102,14 @@ def amend_tender(
     by="holder",
     target="open",
     fields={"parcel": Pick(_unallocated), "reason": Reason()},
-    when=_has_unallocated,
+    when=tendering.has_unallocated,
     otherwise="After allocation a tender changes only with the buyer's consent: propose a substitution.",
     minor=True,
 )
 def withdraw_tender(position: GasoilPosition, act: Act, *, parcel: Parcel, reason: str) -> None:
     """Only until tenders close. The lots must then be tendered again in time."""
     closes = position.period.instant("tender_deadline")
-    if act.at > closes:
-        raise Refusal(
-            "too_late", f"Tenders closed at {london(closes)}. A clerical error can still be corrected.", "K1.2(d)"
-        )
+    tendering.before_close(act, closes, "K1.2(d)", "A clerical error can still be corrected.")
     position.tendered_lots -= parcel.lots
     act.say(f"The tender of {parcel} is withdrawn.")
     parcel.delete()

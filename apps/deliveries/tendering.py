@@ -1,0 +1,56 @@
+"""The parts of a tender step that the families with parcels share."""
+
+from datetime import datetime
+
+from apps.deliveries.actions import position_state
+from apps.deliveries.models import DeliveryMonth, DeliveryPosition
+from apps.rulebook import Refusal
+from apps.workflow.acts import Act, london
+from apps.workflow.declarations import TimeLimit
+
+POSITION_STATES = ("open", "tendered", "allocated", "dropped")
+
+
+def reopen_month(position: DeliveryPosition, act: Act) -> None:
+    if month := DeliveryMonth.objects.filter(period=position.period, state="allocated").first():
+        act.do(month, "reopen")
+
+
+def keep_tender_due(position: DeliveryPosition, act: Act, tender: TimeLimit, *that_follow: TimeLimit) -> None:
+    """The deadline stands for as long as any lot is untendered."""
+    owed = position.deadline(tender.key)
+    if not position.untendered_lots:
+        act.cancel(tender, *that_follow)
+    elif not (owed and owed.outstanding):
+        act.open(tender)
+
+
+def after_cessation(position: DeliveryPosition, act: Act, rule: str) -> None:
+    ceases = position.period.instant("trading_ceases")
+    if act.at < ceases:
+        raise Refusal("too_early", f"The position is not final until trading ceases, at {london(ceases)}.", rule)
+
+
+def before_close(act: Act, closes: datetime, rule: str, instead: str) -> None:
+    if act.at > closes:
+        raise Refusal("too_late", f"Tenders closed at {london(closes)}. {instead}", rule)
+
+
+def within_position(position: DeliveryPosition, lots: int, rule: str, field: str = "lots") -> None:
+    if lots > position.untendered_lots:
+        message = f"{position.account} has only {position.untendered_lots} lots left to tender."
+        raise Refusal.of_field(field, message, rule, code="exceeds_position")
+
+
+def count_tender(position: DeliveryPosition, act: Act, lots: int, what: object) -> str:
+    """Add the lots and word the entry. The deadline is met only by the last of them. Returns the new state."""
+    position.tendered_lots = max(position.tendered_lots, position.allocated_lots) + lots
+    left = position.untendered_lots
+    act.say(f"{position.account} tendered {what}." + f" {left} lots are still to tender." * bool(left))
+    if left:
+        act.keep_open()
+    return position_state(position)
+
+
+def has_unallocated(position: DeliveryPosition) -> bool:
+    return position.tendered_lots > position.allocated_lots
