@@ -13,6 +13,7 @@ django_stubs_ext.monkeypatch()
 DATA_FOLDER = environment.data_folder()
 # "live", or "demo" and "rehearsal", which their commands set. The database records its own mode, and both must agree.
 MODE = os.environ.get("ICE_PORTAL_MODE", "live")
+LISTS_PERIODS = MODE == "live" and os.environ.get("ICE_PORTAL_LIST_PERIODS") != "no"
 PUBLIC_URL = os.environ.get("ICE_PORTAL_URL", "http://127.0.0.1:8000").rstrip("/")
 
 DEBUG = False
@@ -26,6 +27,7 @@ INSTALLED_APPS = [
     "apps.workflow",
     "apps.portal",
     "apps.contracts",
+    "apps.contracts.listing",
     "apps.contracts.prices",
     "apps.contracts.notices",
     "apps.positions",

@@ -15,6 +15,7 @@ os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 from ice_portal.settings import *  # noqa: E402, F403
 
 MODE = "rehearsal"  # so that tests can set the clock; the tables still come from the migrations
+LISTS_PERIODS = False
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # else every test client scans the static files
 if os.environ["DATABASE_URL"]:

@@ -31,6 +31,14 @@ def london(moment: date) -> str:
     return written(moment.astimezone(LONDON) if isinstance(moment, datetime) else moment)
 
 
+class AlreadyOpen(Refusal):
+    """From an opening action that finds its record there already. The person is simply led to that record."""
+
+    def __init__(self, record: Any, message: str) -> None:
+        super().__init__("already_open", message)
+        self.record = record
+
+
 @dataclass
 class Transaction:
     """The records locked so far. Nested acts share it, so that each record has one live copy."""

@@ -11,7 +11,7 @@ from apps.members.models import User
 from apps.rulebook import Refusal
 from apps.workflow import clock, events, lateness
 from apps.workflow.access import admits
-from apps.workflow.acts import Act, Transaction, london, not_now
+from apps.workflow.acts import Act, AlreadyOpen, Transaction, london, not_now
 from apps.workflow.declarations import Action, actions_from, actions_of
 from apps.workflow.fields import Choice, Instant, Reason, Upload, form_of
 from apps.workflow.models import Deadline
@@ -94,6 +94,8 @@ def perform(record: Record, name: str, user: User, data: Mapping[str, Any], at: 
         try:
             with transaction.atomic():
                 return _perform(record if record.pk else type(record)(), name, user, dict(data), received)
+        except AlreadyOpen as already:
+            return Outcome(already.record, False, already.message)
         except lateness.TooLate as refusal:
             _record_attempt(record, refusal.deadline, received)
             return refusal

@@ -26,6 +26,7 @@ def absent(what):
 
 def environment(**extra):
     ours = ("ICE_PORTAL_", "DATABASE_URL", "REDIS_URL", "DJANGO_")
+    extra = {"ICE_PORTAL_LIST_PERIODS": "no", **extra}
     return {name: value for name, value in os.environ.items() if not name.startswith(ours)} | {
         name: str(value) for name, value in extra.items()
     }

@@ -3,13 +3,15 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.db import IntegrityError, transaction
+
 from apps.contracts.models import ContractPeriod
 from apps.contracts.reference import business_days, reference
 from apps.members.models import OPERATORS, Role
 from apps.rulebook import Period, Refusal
 from apps.rulebook.calendars import at, end_of
 from apps.rulebook.dates import label
-from apps.workflow.acts import Act, london
+from apps.workflow.acts import Act, AlreadyOpen, london
 from apps.workflow.declarations import ANY, SYSTEM, TimeLimit, action
 from apps.workflow.fields import Choice, Day, Figure, Reason, Text
 from apps.workflow.rescheduling import reschedule
@@ -49,8 +51,16 @@ FINAL_PRICE = TimeLimit(
 
 def listed(act: Act, product: str, period: str) -> ContractPeriod:
     """That period, listed now if it is not yet."""
-    found = ContractPeriod.objects.filter(product=product, period=period).first()
-    return found or act.do(ContractPeriod(), "list_period", product=product, period=period)
+    rows = ContractPeriod.objects.filter(product=product, period=period)
+    if found := rows.first():
+        return found
+    try:
+        with transaction.atomic():
+            return act.do(ContractPeriod(), "list_period", product=product, period=period)
+    except AlreadyOpen as already:
+        return already.record
+    except IntegrityError:  # someone else has just listed it
+        return rows.get()
 
 
 def _publish(record: ContractPeriod, keep_before: date | None = None) -> list[str]:
@@ -78,10 +88,10 @@ _DATED = ("_day", "_deadline", "_ceases")
     },
 )
 def list_period(record: ContractPeriod, act: Act, *, product: str, period: str) -> None:
-    """This publishes the period's timetable."""
+    """This publishes the period's timetable. If it is listed already, you are taken to it."""
     record.product, record.period = product.lower(), str(Period.parse(period))
     if existing := ContractPeriod.objects.filter(product=record.product, period=record.period).first():
-        raise Refusal("already_listed", f"{existing} is already listed, as {existing.reference}.")
+        raise AlreadyOpen(existing, f"{existing} was already listed, as {existing.reference}.")
     record.name, record.kind, record.settlement = record.terms.name, record.terms.kind, record.terms.settlement
     _publish(record)
     act.open(CESSATION)

@@ -1,0 +1,1 @@
+"""Periods list themselves, by each product's cycle."""
