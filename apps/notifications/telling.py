@@ -48,7 +48,7 @@ def tell(event: Event) -> None:
     record, entry, act = event.record, event.entry, event.act
     opened, act.opened = [each for each in act.opened if each.outstanding and each.kind != "timer"], []
     # An offence is told from its own record, so that nobody hears of it twice.
-    told = () if entry.code == OFFENCE else (*record.parties, *event.tell)
+    told = () if entry.code == OFFENCE or act.quiet else (*record.parties, *event.tell)
     concerned = {key for capacity in told for key in record.party_keys(capacity)}
     if not (concerned or opened):
         return

@@ -157,7 +157,8 @@ def tables(row: Any, viewer: Viewer) -> Iterator[Rows]:
 
 
 def journal(record: Record, viewer: Viewer) -> list[Entry]:
-    return [entry for entry in record.journal.order_by("sequence") if viewer.sees(entry.audience)]
+    entries = record.journal.filter(sequence__gte=record.journal_starts(viewer.capacities))
+    return [entry for entry in entries.order_by("sequence") if viewer.sees(entry.audience)]
 
 
 def documents(record: Record, viewer: Viewer) -> list[Document]:

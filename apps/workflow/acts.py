@@ -79,6 +79,7 @@ class Act:
         self.data: dict[str, Any] = {}
         self.meeting: list[Deadline] = []
         self.late = False
+        self.quiet = False  # for one of many records that a batch touches: journalled, but nobody is told of each
         self.opened: list[Deadline] = []
         self.sequence = record.journal_length + 1 if record else 0
         self._entries: list[tuple[Entry, tuple[str, ...]]] = []

@@ -180,6 +180,14 @@ class Pick(Choice):
         return found[0]
 
 
+class PickOwn(Pick):
+    """For an action that opens a record: `rows` and `why_not` are given the user, since there is no record yet."""
+
+    @property
+    def record(self) -> Any:
+        return self.context.get("user")
+
+
 class Several(Described, serializers.ListField):
     """A list of any field. Choices show as tick boxes, or as one picker for each place if `ordered`."""
 

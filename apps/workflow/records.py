@@ -114,6 +114,10 @@ class Record(ConcurrentTransitionMixin, Guarded):
         latest = max(found, key=lambda each: (each.outstanding, each.pk), default=None)
         return latest if latest and latest.state != Deadline.State.CANCELLED else None
 
+    def journal_starts(self, capacities: frozenset[str]) -> int:
+        """The first entry that these capacities may read. A record that changes hands hides its earlier holders."""
+        return 1
+
     def lock_first(self) -> "Record | None":
         """The record that must be locked before this one, so that two actions never wait for each other."""
         return None
