@@ -91,7 +91,10 @@ def take_price(delivery: Delivery, act: Act, price: Decimal, reason: str) -> Non
         ledger.post(act, f"{delivery.reference}:repriced:{act.sequence}", f"{delivery} repriced", "I.12", entries)
 
 
-@action(Delivery, "Invoiced back", rule="I.18(i)(ii)", by=SYSTEM, target="invoiced_back")
+@action(Delivery, "Invoiced back", rule="I.18(i)(ii)", by=SYSTEM, source=ANY, target="invoiced_back")
 def invoice_back(delivery: Delivery, act: Act, *, price: Decimal) -> None:
+    """If it has been paid for, what was paid is left to be returned."""
+    if delivery.state in Delivery.final_states:
+        raise Refusal("wrong_state", f"{delivery} has been liquidated already: {delivery.state_label}.", "I.18(i)(ii)")
     liquidate(delivery, act, price, "I.18(i)(ii)", "invoiced back")
     act.say(f"The contracts are invoiced back at {price}.", price=price)

@@ -1,4 +1,4 @@
-from apps.deliveries import tenders  # noqa: F401
+from apps.deliveries import directions, tenders  # noqa: F401
 from apps.deliveries.families import family_of
 from apps.members.models import Account
 from apps.positions.holdings import LOADED, open_lots

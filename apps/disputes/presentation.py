@@ -1,20 +1,127 @@
+from decimal import Decimal
+from typing import Any
+
 from apps.contracts.presentation import MARKET
-from apps.deliveries.models import Delivery, DeliveryMonth
+from apps.deliveries.models import BUYER, SELLER, Delivery, DeliveryMonth
+from apps.disputes import documents, effects
+from apps.disputes.actions.appealing import APPEALABLE, GROUNDS
+from apps.disputes.fields import KINDS
 from apps.disputes.models import Case
-from apps.portal.describing import Collection, Fact, Related, Table, describe
+from apps.disputes.proceedings.presentation import describe_proceeding
+from apps.members.models import STAFF, Role
+from apps.portal.describing import Collection, Download, Fact, Filter, Panel, Related, Table, Viewer, describe
+from apps.workflow.access import INSIDERS
+
+
+def _failures(case: Case, viewer: Viewer) -> list[dict[str, Any]]:
+    return [each | {"against": each["against"] and case.name_of(each["against"])} for each in case.failures]
+
+
+def _decisions(case: Case, viewer: Viewer) -> list[dict[str, Any]]:
+    return [
+        each
+        | {
+            "finding": effects.finding_words(case, each),
+            "directions": [effects.direction_words(case, direction) for direction in each["directions"]],
+        }
+        for each in case.decisions
+    ]
+
+
+def _costs(case: Case, viewer: Viewer) -> list[dict[str, Any]]:
+    return [
+        each
+        | {"against": case.name_of(each["against"]), "kind": KINDS[each["kind"]][0], "amount": Decimal(each["amount"])}
+        | {"binding": bool(each["charge"]) or case.closed}
+        for each in case.costs
+    ]
+
+
+def _appeals(case: Case, viewer: Viewer) -> list[dict[str, Any]]:
+    return [
+        each
+        | {"by": case.name_of(each["by"]), "against": [APPEALABLE[part] for part in each["against"]]}
+        | {"grounds": [GROUNDS[ground] for ground in each["grounds"]]}
+        for each in case.appeals
+    ]
+
+
+def _offer(case: Case) -> str:
+    return " ".join(f"{case.name_of(side)}: {offer['terms']}" for side, offer in case.offers.items())
+
 
 describe(
     Case,
-    Fact("delivery", kind="link", listed=True),
-    Fact("about", get=lambda case: sorted({each["kind"] for each in case.failures}), kind="list", listed=True),
-    Fact("opened_at", "Opened", kind="instant", listed=True, order="opened_at"),
+    Fact("delivery", kind="link", audience=(SELLER, BUYER, *STAFF), listed=True),
+    Fact("contract", get=lambda case: str(case.delivery.period), listed=True),
+    Fact(SELLER, get=lambda case: case.name_of(SELLER), listed=True),
+    Fact(BUYER, get=lambda case: case.name_of(BUYER), listed=True),
+    Fact("about", get=lambda case: [kind.replace("_", " ") for kind in case.about], kind="list", listed=True),
+    Fact("opened_at", "Opened", kind="instant", listed=True),
+    Fact("lots", get="delivery.lots", kind="integer"),
+    Fact("price", "Contract price", "delivery.price", "decimal"),
+    Fact("delivery_stage", get="subject.state_label"),
+    Fact("withheld", get=lambda case: case.delivery.withheld or None, kind="money"),
+    Fact("urgent", get=lambda case: case.urgent or None, kind="boolean"),
+    Fact("forum", "Heard by"),
+    Fact("offer", "Terms to confirm", _offer),
+    Fact("settlement", "Settled on", "settlement.terms"),
+    Fact("documents_answer", "The documents are"),
+    Fact("finding", get=lambda case: effects.finding_words(case, case.finding)),
+    Panel("disputes/decisions.html", _decisions, wide=True),
+    Fact("decisions", kind="object", on_page=False),
     Table(
         "failures",
-        "Failures",
-        lambda case, viewer: case.failures,
-        [Fact("at", "When"), Fact("against"), Fact("text", "What"), Fact("rule")],
+        "Failures and claims",
+        _failures,
+        [Fact("at", "When", kind="instant"), Fact("against"), Fact("text", "What"), Fact("rule")],
+    ),
+    Table(
+        "appeals",
+        "Appeals",
+        _appeals,
+        [Fact("by"), Fact("against", kind="list"), Fact("grounds", kind="list"), Fact("withdrawn", kind="instant")],
+    ),
+    Table(
+        "costs",
+        "Costs directed",
+        _costs,
+        [
+            Fact("against"),
+            Fact("kind", "What"),
+            Fact("currency"),
+            Fact("amount", kind="money"),
+            Fact("binding", kind="boolean"),
+        ],
+    ),
+    Download("determination", "Determination (PDF)", documents.determination, when=lambda case: case.decisions),
+)
+describe_proceeding(Case, documents.evidence)
+describe(
+    Case,
+    Panel("disputes/evidence.html", documents.delivery_journal),
+    Fact(
+        "evidence",
+        get=lambda case: [
+            {"at": entry.at, "actor": entry.actor, "text": entry.text, "rule": entry.rule}
+            for entry in case.delivery.journal.order_by("sequence")
+            if INSIDERS in entry.audience
+        ],
+        kind="object",
+        on_page=False,
     ),
 )
-Collection("cases", Case, "Delivery cases", "Proceedings", MARKET)
-describe(Delivery, Related("cases", "delivery", without=("delivery",)))
-describe(DeliveryMonth, Related("cases", "delivery__period__delivery_month"))
+Collection(
+    "cases",
+    Case,
+    "Delivery cases",
+    "Proceedings",
+    (*MARKET, Role.SECRETARY, Role.COMMITTEE, Role.EXPERT),
+    [
+        Filter(SELLER, "delivery__seller__code", roles=Case.seen_by),
+        Filter(BUYER, "delivery__buyer__code", roles=Case.seen_by),
+    ],
+    "The cases that you are in, and those whose outcome has been published.",
+)
+describe(Delivery, Related("cases", "delivery", without=("delivery", "contract", SELLER, BUYER, "published_at")))
+describe(DeliveryMonth, Related("cases", "delivery__period__delivery_month", without=("contract", "published_at")))

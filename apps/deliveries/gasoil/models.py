@@ -105,6 +105,7 @@ class GasoilDelivery(Delivery):
     resting_states = ("untendered", "outside_tolerance", "withheld")
     parties = {**Delivery.parties, INSPECTOR: "inspector", SECOND_INSPECTOR: "second_inspector"}
     restricted = (INSPECTOR, SECOND_INSPECTOR)
+    force_majeure_limit = (5, "J1.16")
 
     parcel = models.ForeignKey(Parcel, models.PROTECT, null=True, related_name="+")
     duty_paid = models.BooleanField(default=True)
@@ -148,6 +149,12 @@ class GasoilDelivery(Delivery):
     @property
     def delivery_day(self) -> date | None:
         return date.fromisoformat(self.nomination["day"]) if self.nomination else None
+
+    def delivery_due_on(self) -> date:
+        return self.last_day or self.period.day("last_delivery_day")
+
+    def clients(self) -> list[str]:
+        return [name for name in (self.sellers_customer, self.buyers_customer) if name]
 
     def provisional_amount(self) -> Any:
         from apps.deliveries.gasoil.pricing import invoice_answer

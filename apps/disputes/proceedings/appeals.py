@@ -30,11 +30,12 @@ class Window:
         due: Callable[..., Due],
         on_end: str,
         label: str = "Appeal",
+        end_label: str = "The time to appeal ends",
         on_reopened: Callable[[Any, Act], None] | None = None,
     ) -> None:
         owner = model.sides[0]
         self.right = TimeLimit(model, key, label, rule, owner, due, kind="right")
-        self.end = TimeLimit(model, f"{key}_ends", "The time to appeal ends", rule, owner, due, "timer", on_miss=on_end)
+        self.end = TimeLimit(model, f"{key}_ends", end_label, rule, owner, due, "timer", on_miss=on_end)
         self.model, self.on_reopened = model, on_reopened
         name = model.root()._meta.model_name
         events.on(f"{name}.extend_deadline", f"{name}.waive_deadline")(self._keep_in_step)

@@ -53,7 +53,7 @@ def chronology(pdf: Pdf, entries: Iterable[Entry]) -> None:
 def bundle(record: Proceeding, viewer: Viewer, evidence: Callable[[Pdf, Any, Viewer], None] | None = None) -> bytes:
     subtitle = f"Confidential. Made for {viewer.user.acts_as} at {words(clock.now())}, from what they may see."
     pdf = Pdf(f"Bundle for {record}", subtitle)
-    facts = [(fact.heading, words(fact.value(record), fact.kind)) for fact in shown(record, viewer, Fact)]
+    facts = [(f.heading, words(f.value(record), f.kind)) for f in shown(record, viewer, Fact) if f.on_page]
     pdf.facts([("Stage", record.state_label), *facts])
     if due := reading.due(record, viewer):
         pdf.heading("What is due")
@@ -61,7 +61,7 @@ def bundle(record: Proceeding, viewer: Viewer, evidence: Callable[[Pdf, Any, Vie
             ("When", "Who", "What", "Rule"), [(d.due_at, d.owner_name, d.label, d.rule) for d in due], (3, 3, 7, 2)
         )
     for table in reading.tables(record, viewer):
-        if table.rows and table.name not in ("filings", "evidence"):
+        if table.rows and table.name != "filings":
             pdf.heading(table.label)
             rows = [[words(value, fact.kind) for fact, value in cells] for _, cells in table.rows]
             widths = [

@@ -11,5 +11,6 @@ for _phase in (
     "payment",
     "alternatives",
     "corrections",
+    "directions",
 ):
     import_module(f"{__name__}.{_phase}")

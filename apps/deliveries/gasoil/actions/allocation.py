@@ -6,7 +6,7 @@ from apps.deliveries import actions as shared
 from apps.deliveries.allocating import declare_allocation
 from apps.deliveries.gasoil import limits
 from apps.deliveries.gasoil.allocating import GasoilBook
-from apps.deliveries.gasoil.models import GasoilDelivery, GasoilMonth
+from apps.deliveries.gasoil.models import GasoilDelivery, GasoilMonth, GasoilPosition
 from apps.deliveries.models import SELLER
 from apps.members.models import OPERATORS
 from apps.workflow.acts import Act, london
@@ -46,7 +46,10 @@ def pass_tender(delivery: GasoilDelivery, act: Act) -> str:
     seller, buyer = delivery.seller, delivery.buyer
     if delivery.parcel is None:
         act.say(f"{seller} is matched to {buyer} for {delivery.lots} lots that it has not tendered.")
-        act.failure("tender", SELLER, f"{seller} did not tender by the time that the Exchange set.", "I.17(d)")
+        short = GasoilPosition.objects.get(period=delivery.period, account=delivery.seller_account, side="short")
+        missed = short.deadline(limits.LATER_TENDER.key)
+        text = f"{seller} did not tender by the time that the Exchange set."
+        act.failure("tender", SELLER, text, "I.17(d)", failed_at=missed.due_at if missed else act.at)
         return "untendered"
     act.say(f"{seller} delivers {delivery.lots} lots to {buyer} at {delivery.location.title()}.")
     act.open(limits.RANGE)

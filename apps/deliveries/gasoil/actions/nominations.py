@@ -28,7 +28,7 @@ def inspectors(delivery: object = None) -> QuerySet[Provider]:
 def _unsuitable(delivery: GasoilDelivery, place: Installation) -> str | None:
     if not place.recognised:
         return "it is not recognised (J1.7(a))."
-    if place.location != delivery.location:
+    if delivery.location and place.location != delivery.location:  # a seller directed to deliver may have no tender
         return f"it is at {place.location.title()}, and the tender is for {delivery.location.title()} (J1.11(a)(iii))."
     return (
         None if place.serves(delivery.mode) else f"it has no facilities for {MODES[delivery.mode].lower()} (J1.7(b))."
@@ -61,7 +61,7 @@ def nominate_installation(
     delivery: GasoilDelivery, act: Act, *, installation: Installation, contact: str, lots: int | None
 ) -> None:
     split(delivery, act, lots)
-    delivery.installation, delivery.contact = installation, contact
+    delivery.installation, delivery.contact, delivery.location = installation, contact, installation.location
     _await_nomination(delivery, act)
     act.say(f"{delivery.seller} will deliver {delivery.lots} lots at {installation}.")
 

@@ -4,6 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from apps.deliveries import directions
 from apps.deliveries.gasoil import limits, pricing
 from apps.deliveries.gasoil.actions.inspection import BEFORE_PAYOUT, INSPECTED, volume_field
 from apps.deliveries.gasoil.limits import CLEARING_HOUSE
@@ -11,7 +12,6 @@ from apps.deliveries.gasoil.models import GasoilDelivery
 from apps.deliveries.models import BUYER, SELLER
 from apps.rulebook import Refusal
 from apps.rulebook.rounding import money
-from apps.settlement import invoicing, ledger
 from apps.workflow.acts import Act
 from apps.workflow.declarations import action
 from apps.workflow.fields import Flag, Money, Reason, Several, Text, Upload, sample_file
@@ -164,29 +164,18 @@ def pay_seller(delivery: GasoilDelivery, act: Act) -> str:
     target="paid",
     fields={
         "to_buyer": Money(default=Decimal(0), label="Part that goes to the buyer, USD"),
-        "interest": Money(default=Decimal(0), label="Interest for the seller, USD"),
+        "interest": Money(
+            required=False, label="Interest for the seller, USD", help_text="By default, at the set rate."
+        ),
         "reason": Reason(help_text="How the dispute was settled."),
     },
 )
-def release_withheld(delivery: GasoilDelivery, act: Act, *, to_buyer: Decimal, interest: Decimal, reason: str) -> None:
-    sale, seller, buyer = delivery.account_sale, delivery.seller_account, delivery.buyer_account
-    assert sale and seller and buyer
-    if to_buyer > delivery.withheld:
-        raise Refusal.of_field("to_buyer", f"Only USD {delivery.withheld:,.2f} is withheld.", "K1.11(h)")
-    matter, to_seller = invoicing.withheld_matter(sale), delivery.withheld - to_buyer + interest
-    entries = [
-        *ledger.owed(seller, interest, sale.currency, matter, working="Interest"),
-        *ledger.owed(seller, -to_buyer, sale.currency, matter, working="Awarded to the buyer"),
-        *ledger.owed(buyer, to_buyer, sale.currency, matter, working="Awarded out of the sum withheld"),
-        *ledger.paid(buyer, to_buyer, sale.currency, matter),
-        *ledger.paid(seller, to_seller, sale.currency, matter),
-    ]
-    description = f"Release of the sum withheld on {delivery}"
-    ledger.post(
-        act, f"{delivery.reference}:withheld", description, "K1.11(h)", [each for each in entries if each.amount]
-    )
-    delivery.withheld, delivery.disputed_m3 = Decimal("0.00"), None
-    act.say(f"The withheld sum is released: USD {to_seller:,.2f} to the seller and USD {to_buyer:,.2f} to the buyer.")
+def release_withheld(
+    delivery: GasoilDelivery, act: Act, *, to_buyer: Decimal, interest: Decimal | None, reason: str
+) -> None:
+    """The end of a case releases it without this. While a case is undecided, it stays withheld."""
+    act.say(directions.release(delivery, act, to_buyer, interest, "K1.11(h)"))
+    delivery.disputed_m3 = None
 
 
 @action(
