@@ -12,7 +12,7 @@ from apps.workflow.engine import ENTERED_FOR, perform
 Step = tuple[str, dict[str, Any]]
 Reader = Callable[[Any, Mapping[str, Any]], Step]
 _READERS: dict[type[Delivery], Reader] = {}
-_DETAILS = ("day", "last_day", "half_hours", "lots", "unit_type")
+_DETAILS = ("day", "last_day", "half_hours", "lots", "unit_type", "leg", "shares")
 
 
 def confirmed_by(model: type[Delivery]) -> Callable[[Reader], Reader]:

@@ -114,5 +114,12 @@ def positive_lots(cell: Cell, context: "Context") -> int:
     return value
 
 
+def shares(cell: Cell, context: "Context") -> int:
+    value = _read(cell, context, whole=True)
+    if value < 1 or value != value.to_integral_value():
+        raise ValueError("must be a whole number of shares, 1 or more.")
+    return int(value)
+
+
 # The columns that are surveyed for a decimal mark.
-PARSERS: list[Parser] = [number, price, percent, signed_lots, positive_lots]
+PARSERS: list[Parser] = [number, price, percent, signed_lots, positive_lots, shares]

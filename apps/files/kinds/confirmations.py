@@ -47,6 +47,8 @@ KIND = Kind(
         Column("last_day", days.day, "to day, end day, end date"),
         Column("half_hours", _half_hours, "half hour"),
         Column("lots", numbers.positive_lots, "number of lots"),
+        Column("shares", numbers.shares, "number of shares"),
+        Column("leg", cells.choice(seller="s", buyer="b", both="all"), "side"),
         Column("unit_type", cells.label, "type of unit"),
         Column("reference", cells.label, "transaction, transaction id, their reference"),
         Column("at", days.instant, "confirmed at, time, timestamp"),
