@@ -42,6 +42,7 @@ class BondTerms(Terms):
     tick: Positive
     point_value: Positive
     settlement_system: str
+    isin_prefix: str = ""  # the issuer's country
     notional_coupon: Positive
     coupon_months: Literal[6, 12]
     maturity_months: tuple[Months, Months]
