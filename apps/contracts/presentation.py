@@ -1,7 +1,9 @@
-from apps.contracts.models import Closure, ContractPeriod, Setting
-from apps.members.models import STAFF, Role
+from apps.contracts.models import Closure, ContractPeriod, Setting, TermsVersion
+from apps.members.models import OPERATORS, STAFF, Role
 from apps.portal.describing import USUAL, Collection, Fact, Filter, Panel, Table, describe
+from apps.portal.navigation import Link
 from apps.rulebook.dates import label
+from apps.workflow.access import EVERY_ROLE
 
 MARKET = (Role.MEMBER, *STAFF)
 
@@ -80,3 +82,23 @@ Collection(
     [Filter("key", "name"), Filter("product")],
     "The figures that the rulebook leaves to a notice. Nothing that needs a missing one is guessed.",
 )
+
+describe(
+    TermsVersion,
+    Fact("product", listed=True, order="product"),
+    Fact("effective_from", kind="date", listed=True),
+    Fact("reason", listed=True),
+    Fact("terms", kind="object"),
+)
+Collection(
+    "terms-versions",
+    TermsVersion,
+    "Added terms",
+    "Reference",
+    OPERATORS,
+    [Filter("product")],
+    "Products and versions of terms that staff have added to the catalogue.",
+)
+
+Link("Desk", "Products and calculators", "products", EVERY_ROLE)
+Link("Reference", "Our readings", "readings", MARKET)

@@ -1,5 +1,6 @@
 """Evaluates the date rules in a product's terms, and shows each move."""
 
+from calendar import month_name
 from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
@@ -94,12 +95,10 @@ class Dates:
         value = self._start(rule)
         if value is None:
             return None
-        origin = rule.start.removeprefix("input.").replace("_", " ")
-        words = [f"from {rule.product + ' ' if rule.product else 'the '}{origin}"]
-        steps = rule.steps_in.get(self.ctx.period.month, rule.steps)
-        if steps or rule.at is not None or rule.at_setting:
+        words = [_origin(rule)]
+        if rule.steps or rule.at is not None or rule.at_setting:
             value = value.date() if isinstance(value, datetime) else value
-        for step in steps:
+        for step in rule.steps:
             value, move = self._move(value, step, self.ctx.calendar(step.calendar or rule.calendar))
             words += [move] if move else []
         if rule.at is not None or rule.at_setting:
@@ -114,7 +113,7 @@ class Dates:
             value = at(value, clock_time, ZoneInfo(rule.zone))
         if rule.minutes and isinstance(value, datetime):
             value = (value.astimezone(UTC) + timedelta(minutes=rule.minutes)).astimezone(value.tzinfo)
-            words.append(f"{abs(rule.minutes)} minutes {'later' if rule.minutes > 0 else 'earlier'}")
+            words.append(_count(rule.minutes, "minute"))
         self.ctx.show(f"{label(key)}: {written(value)} ({'; '.join(words)})", rule.rule)
         if rule.reading:
             self.ctx.rely_on(READINGS[rule.reading])
@@ -134,27 +133,57 @@ class Dates:
         return self.get(rule.start)
 
     def _move(self, day: date, step: Step, calendar: Calendar) -> tuple[date, str]:
+        if step.adjust is not None:
+            return ADJUSTMENTS[step.adjust](self, day, calendar)
+        words = _step_in_words(step, calendar.name)
         if step.months is not None:
-            return add_months(day, step.months), _count(step.months, "month")
-        if step.day == "last":
-            return month_end(day), "the month's last day"
+            return add_months(day, step.months), words
         if step.day is not None:
-            return day.replace(day=min(step.day, month_end(day).day)), f"day {step.day} of the month"
+            last = month_end(day)
+            return last if step.day == "last" else day.replace(day=min(step.day, last.day)), words
         if step.weekday is not None:
-            moved = nth_weekday(day, _WEEKDAYS.index(step.weekday), step.nth)
-            return moved, f"the {_ORDINALS[step.nth]} {step.weekday.title()}"
+            return nth_weekday(day, _WEEKDAYS.index(step.weekday), step.nth), words
         if step.days is not None:
-            return day + timedelta(days=step.days), _count(step.days, "calendar day")
+            return day + timedelta(days=step.days), words
         if step.open_days is not None:
             moved = calendar.add(day, step.open_days)
-            first = day + timedelta(days=1 if step.open_days > 0 else -1)
-            return moved, _count(step.open_days, f"{calendar.name} day") + calendar.skipped(first, moved)
-        if step.roll is not None:
-            moved = calendar.roll(day, step.roll)
-            move = f"rolled {'back' if moved < day else 'forward'} to a {calendar.name} day"
-            return moved, "" if moved == day else move + calendar.skipped(day, moved)
-        return ADJUSTMENTS[str(step.adjust)](self, day, calendar)
+            return moved, words + calendar.skipped(day + timedelta(days=1 if step.open_days > 0 else -1), moved)
+        moved = calendar.roll(day, step.roll or "forward")
+        return moved, "" if moved == day else words + calendar.skipped(day, moved)
 
 
 def _count(number: int, unit: str) -> str:
     return f"{abs(number)} {unit}{'s' * (abs(number) != 1)} {'later' if number >= 0 else 'earlier'}"
+
+
+def _step_in_words(step: Step, calendar: str) -> str:
+    if step.months is not None:
+        return _count(step.months, "month")
+    if step.day is not None:
+        return "the month's last day" if step.day == "last" else f"day {step.day} of the month"
+    if step.weekday is not None:
+        return f"the {_ORDINALS[step.nth]} {step.weekday.title()}"
+    if step.days is not None:
+        return _count(step.days, "calendar day")
+    if step.open_days is not None:
+        return _count(step.open_days, f"{calendar} day")
+    if step.roll is not None:
+        return f"rolled {step.roll} to a {calendar} day"
+    return f"adjusted for {str(step.adjust).replace('-', ' ').replace('_', ' ')}"
+
+
+def _origin(rule: DateRule) -> str:
+    return f"from {rule.product + ' ' if rule.product else 'the '}{rule.start.removeprefix('input.').replace('_', ' ')}"
+
+
+def rule_in_words(rule: DateRule, calendar: str) -> str:
+    """A date rule for a reader to lay beside the rulebook."""
+    words = [_origin(rule), *(_step_in_words(s, s.calendar or rule.calendar or calendar) for s in rule.steps)]
+    if rule.at_setting or rule.at is not None:
+        clock_time = f"{rule.at:%H:%M}" if rule.at is not None else f"the setting {rule.at_setting}"
+        words.append(f"at {clock_time} in {rule.zone.rpartition('/')[2].replace('_', ' ')}")
+    words += [_count(rule.minutes, "minute")] if rule.minutes else []
+    if not rule.in_months:
+        return "; ".join(words)
+    otherwise = f". Otherwise {rule_in_words(rule.otherwise, calendar)}" if rule.otherwise else ""
+    return f"in {', '.join(month_name[month] for month in rule.in_months)}: {'; '.join(words)}{otherwise}"

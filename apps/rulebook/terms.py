@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from apps.rulebook.calendars import Roll
 from apps.rulebook.register import READINGS, SETTINGS
-from apps.rulebook.values import Day, Positive, Shape, TimeOfDay
+from apps.rulebook.values import Day, Positive, Shape, TimeOfDay, jsonable
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday"]
 Offset = Annotated[int, Field(ge=-400, le=400)]
@@ -48,7 +48,6 @@ class DateRule(Shape):
     start: str = Field("period", alias="from")
     product: str | None = None
     steps: tuple[Step, ...] = ()
-    steps_in: dict[Annotated[int, Field(ge=1, le=12)], tuple[Step, ...]] = {}  # months with steps of their own
     calendar: str | None = None
     at: TimeOfDay | None = None
     at_setting: str | None = None
@@ -121,6 +120,10 @@ class Terms(Shape):
     without_calcs: tuple[str, ...] = ()
     withdrawn: bool = False
     warning: str = ""
+
+    def summary(self) -> dict[str, Any]:
+        keys = ("id", "name", "section", "kind", "settlement", "currency", "lot_size", "unit", "tick", "period")
+        return {key: jsonable(getattr(self, key)) for key in keys}
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:

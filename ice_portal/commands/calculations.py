@@ -9,10 +9,7 @@ from typing import Any
 from apps.rulebook import Reference, Refusal, answer_request, calculate
 from apps.rulebook.context import calculators
 from apps.rulebook.dates import label, written
-from apps.rulebook.values import jsonable
 from ice_portal.commands import read_text
-
-SUMMARY = ("id", "name", "section", "kind", "settlement", "currency", "lot_size", "unit", "tick", "period")
 
 
 def _parser(name: str, description: str) -> ArgumentParser:
@@ -46,8 +43,8 @@ def products(arguments: list[str]) -> None:
     options = parser.parse_args(arguments)
     catalogue = _reference(options).catalogue
     if options.json:
-        rows = [{**{key: getattr(t, key) for key in SUMMARY}, "calcs": sorted(calculators(t))} for t in catalogue]
-        print(json.dumps(jsonable(rows), indent=1))
+        rows = [{**t.summary(), "calcs": sorted(calculators(t))} for t in catalogue]
+        print(json.dumps(rows, indent=1))
     else:
         for terms in catalogue:
             print(f"{terms.id:44} {terms.section:7} {terms.name}")

@@ -1,1 +1,1 @@
-from apps.contracts.actions import periods, reference  # noqa: F401
+from apps.contracts.actions import periods, reference, terms  # noqa: F401

@@ -1,0 +1,1 @@
+"""The catalogue and the calculators, as pages and in the API."""
