@@ -20,6 +20,7 @@ describe(
     Fact("timetable", get="period", kind="link"),
     Fact("last_trading_day", get="period.last_trading_day", kind="date", listed=True, order="period__last_trading_day"),
     Fact("final_price", get="period.final_price", kind="decimal", listed=True),
+    Fact("totals", get=board.totals, kind="object", on_page=False),
     Panel("deliveries/board.html", lambda month, viewer: board.totals(month), wide=True),
     Table("late", "Who is late", lambda month, viewer: board.deadlines(month, viewer, "missed"), _DEADLINE),
     Table("due", "What is due", lambda month, viewer: board.deadlines(month, viewer, "open"), _DEADLINE),

@@ -28,7 +28,7 @@ def readings_page() -> str:
         [
             *(NOTE, "# Settings and readings", "", "## Settings", ""),
             "Each stands for a notice that the rulebook refers to and that we lack. Staff enter them under Settings,",
-            "for all products or for one, and from a date. Whatever needs a missing one is refused, or shown as unchecked.",
+            "for all products or for one, and from a date. A missing one is named, and never guessed.",
             *("", "| Setting | Meaning | Default | Rule |", "| --- | --- | --- | --- |", *settings),
             *("", "## Readings", ""),
             "Where the text is silent, damaged or at odds with itself, this is what we do. The readings are",
