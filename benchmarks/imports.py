@@ -70,7 +70,9 @@ def ratio(rows: int) -> float:
 
 def _import(rows: int) -> float:
     from django.core.files import File
+    from django.urls import reverse
 
+    from apps.contracts.reference import reference
     from apps.members.models import Member, Role, User
     from apps.positions.importing.running import wait_for
     from apps.positions.models import Import
@@ -81,6 +83,7 @@ def _import(rows: int) -> float:
         for account in ACCOUNTS:
             member.account(account)
     user = User.objects.create(username="benchmark", role=Role.CLEARING_HOUSE)
+    reverse("home"), reference().catalogue.latest("brent")  # a running server has loaded these already
     with TemporaryDirectory() as folder:
         path = Path(folder) / "positions.csv"
         with path.open("w") as file:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 # A spreadsheet's numbers arrive as Decimals, so that they never need a decimal mark settled.
 Cell = str | Decimal
 Values = dict[str, Any]
+Columns = dict[str, Sequence[Any]]
 Parser = Callable[[Cell, "Context"], Any]
 
 
@@ -20,6 +21,22 @@ class Row:
 
     line: int
     values: Values
+
+
+@dataclass(slots=True)
+class Block:
+    """Rows that follow one another, held by column. A large file passes several times faster this way."""
+
+    lines: Sequence[int]
+    columns: Columns
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Block":
+        return cls([row.line for row in rows], {name: [row.values[name] for row in rows] for name in rows[0].values})
+
+    def rows(self) -> Iterator[Row]:
+        for line, *values in zip(self.lines, *self.columns.values(), strict=True):
+            yield Row(line, dict(zip(self.columns, values, strict=True)))
 
 
 @dataclass(slots=True)
@@ -61,13 +78,15 @@ class Column:
 class Kind:
     """A file needs each required column, and one column at least from each group in `one_of`.
 
-    `finish` checks a row across its columns, and returns the rows that it stands for.
+    `finish` checks a row across its columns, and returns the rows that it stands for. `finish_block` does the same
+    for many rows at once, in place. It raises ValueError if any of them needs `finish`.
     """
 
     name: str
     columns: tuple[Column, ...]
     finish: Callable[[Values, "Context"], Sequence[Values]] = lambda values, context: (values,)
     one_of: tuple[tuple[str, ...], ...] = ()
+    finish_block: Callable[[Columns, "Context"], None] | None = None
 
 
 @dataclass(frozen=True)

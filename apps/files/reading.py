@@ -1,10 +1,11 @@
 """Turns a table's records into typed rows and faults, the same way for every kind and format."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import groupby, islice
 from operator import getitem, itemgetter
 from typing import Any, BinaryIO
 
@@ -13,15 +14,32 @@ from apps.files.cells import TOTALS, is_furniture, is_total, tidy
 from apps.files.context import Context
 from apps.files.days import DAY_FIRST, MONTH_FIRST
 from apps.files.kinds import KINDS
-from apps.files.model import BadValue, Cell, Column, Fault, Kind, Row, Skipped, Values
+from apps.files.model import BadValue, Block, Cell, Column, Columns, Fault, Kind, Record, Row, Skipped, Values
 from apps.files.products import Index
 from apps.rulebook import Reference
 from apps.rulebook.errors import Refusal, suggestion
 
 _REMEMBERED_CELLS = 50_000
+_BLOCK_ROWS = 500
 
 
-def read(
+def read(kind: str, stream: BinaryIO, **options: Any) -> Iterator[Row | Fault]:
+    """Each row of a seekable file, or its faults. A fault of the whole file raises Refusal, at once or on the way.
+
+    The options are `reference` and `today`; `defaults`, which fill columns that are absent or empty; `decimal_mark`
+    and `date_order`, which settle what the file does not; and `skipped`, which is given a count, by reason, of the rows
+    that were left out.
+    """
+    reader = _open(kind, stream, **options)
+    return reader.rows(reader.context.table.records())
+
+
+def read_blocks(kind: str, stream: BinaryIO, **options: Any) -> Iterator[Block | Fault]:
+    """The same rows and faults as `read`, with the rows held by column."""
+    return _open(kind, stream, **options).blocks()
+
+
+def _open(
     kind: str,
     stream: BinaryIO,
     *,
@@ -31,12 +49,7 @@ def read(
     decimal_mark: str | None = None,
     date_order: str | None = None,
     skipped: Counter[str] | None = None,
-) -> Iterator[Row | Fault]:
-    """Each row of a seekable file, or its faults. A fault of the whole file raises Refusal, at once or on the way.
-
-    `defaults` fill columns that are absent or empty. `decimal_mark` and `date_order` settle what the file does not.
-    `skipped` is given a count, by reason, of the rows that were left out.
-    """
+) -> "_Reader":
     if kind not in KINDS:
         message = f"There is no kind of file {kind[:40]!r}.{suggestion(kind, KINDS)} The kinds are: {', '.join(KINDS)}."
         raise Refusal.of_field("kind", message)
@@ -47,10 +60,9 @@ def read(
     table = formats.open_table(KINDS[kind], stream, products)
     table = replace(table, decimal_mark=table.decimal_mark or decimal_mark, date_order=table.date_order or date_order)
     placed = headers.place(KINDS[kind], table.header, table.line, given)
-    reader = _Reader(
+    return _Reader(
         KINDS[kind], placed, Context(table, placed, products, today), given, Counter() if skipped is None else skipped
     )
-    return reader.rows()
 
 
 def _describe(column: str, cell: object, error: ValueError) -> str:
@@ -93,6 +105,7 @@ class _Reader:
         self.places = {column.name: index for index, column in placed.items()}
         self.parsed = [_Parsed(column, self.blank[column.name], context) for column in placed.values()]
         self.width = max(index + 1 for index, heading in enumerate(self.header) if heading.strip())
+        self.needs_no_cell = not any(cells.column.required and cells.default is None for cells in self.parsed)
 
     def _default(self, column: Column, value: Any) -> Any:
         if value is None:
@@ -102,19 +115,44 @@ class _Reader:
         except ValueError as error:
             raise Refusal.of_field(column.name, "The default " + _describe(column.name, value, error)) from None
 
-    def rows(self) -> Iterator[Row | Fault]:
+    def blocks(self) -> Iterator[Block | Fault]:
+        records = self.context.table.records()
+        while batch := list(islice(records, _BLOCK_ROWS)):
+            try:
+                block = self._block(batch)
+            except ValueError:
+                for good, items in groupby(self.rows(batch), lambda item: isinstance(item, Row)):
+                    found: list[Any] = list(items)
+                    yield from [Block.of(found)] if good else found
+            else:
+                yield block
+
+    def _block(self, batch: list[Record]) -> Block:
+        """Raises ValueError if there is anything unusual in it."""
+        lines, rows = zip(*batch, strict=True)
+        if not self.kind.finish_block or self.needs_no_cell or set(map(type, rows)) - {list, tuple}:
+            raise ValueError
+        cells = list(zip(*rows, strict=True))
+        if len(cells) != len(self.header) or any(map(any, cells[self.width :])):
+            raise ValueError
+        columns: Columns = {name: [value] * len(lines) for name, value in self.blank.items()}
+        for (name, index), parsed in zip(self.places.items(), self.parsed, strict=True):
+            columns[name] = list(map(parsed.__getitem__, cells[index]))
+        self.kind.finish_block(columns, self.context)
+        return Block(lines, columns)
+
+    def rows(self, records: Iterable[Record]) -> Iterator[Row | Fault]:
         # The loop that a million rows pass through: anything unusual leaves it for `_examine`.
         names, parsed, blank, width = list(self.places), self.parsed, self.blank, self.width
         finish, context, full = self.kind.finish, self.context, len(self.header)
         pick = itemgetter(*self.places.values(), 0)
-        needs_no_cell = not any(cells.column.required and cells.default is None for cells in parsed)
-        for line, cells in context.table.records():
+        for line, cells in records:
             if isinstance(cells, Fault):
                 if isinstance(cells, Skipped):
                     self.skipped[cells.message] += 1
                 else:
                     yield cells
-            elif len(cells) != full or (width < full and any(cells[width:])) or needs_no_cell:
+            elif len(cells) != full or (width < full and any(cells[width:])) or self.needs_no_cell:
                 yield from self._examine(line, cells)
             else:
                 values = blank.copy()

@@ -127,8 +127,8 @@ def test_a_worker_that_dies_part_way_leaves_the_old_positions(desk, monkeypatch)
     monkeypatch.setattr(actions, "SMALL_BYTES", 0)
     record, insert = load(desk, BOOK), positions._insert
 
-    def die(rows):
-        insert(rows[:1])
+    def die(chunks, *more):
+        insert([next(iter(chunks))[:1]], *more)
         raise SystemExit
 
     with monkeypatch.context() as dying, pytest.raises(SystemExit):

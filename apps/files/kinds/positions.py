@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from apps.files import numbers
 from apps.files.context import Context
 from apps.files.kinds import shared
-from apps.files.model import BadValue, Column, Kind, Values
+from apps.files.model import BadValue, Column, Columns, Kind, Values
 
 
 def _finish(values: Values, context: Context) -> Sequence[Values]:
     shared.check_contract(values, context)
+    return _signed(values)
+
+
+def _signed(values: Values) -> Sequence[Values]:
     long, short, side = values.pop("long"), values.pop("short"), values.pop("side")
     if side and values["lots"] is not None:
         shared.apply_side(values, side)
@@ -23,6 +27,26 @@ def _finish(values: Values, context: Context) -> Sequence[Values]:
     if values["lots"] not in (None, long - short):
         raise BadValue("lots", f"is not the long less the short, which is {long - short}. Correct one of them.")
     return [{**values, "lots": lots} for lots in (long, -short) if lots] or [{**values, "lots": 0}]
+
+
+def _finish_block(columns: Columns, context: Context) -> None:
+    """Each check is made once for each different set of the values that it reads."""
+    names: tuple[str, ...] = ("product", "period", "option_type", "strike", "start_date")
+    keys = list(zip(*(columns[name] for name in names), strict=True))
+    checked = {}
+    for key in set(keys):
+        shared.check_contract(values := dict(zip(names, key, strict=True)), context)
+        checked[key] = tuple(values.values())
+    if any(key != values for key, values in checked.items()):
+        columns.update(zip(names, zip(*map(checked.__getitem__, keys), strict=True), strict=True))
+
+    names = ("lots", "long", "short", "side")
+    keys = list(zip(*(columns.pop(name) for name in names), strict=True))
+    signed = {}
+    for key in set(keys):
+        (only,) = _signed(dict(zip(names, key, strict=True)))
+        signed[key] = only["lots"]
+    columns["lots"] = list(map(signed.__getitem__, keys))
 
 
 KIND = Kind(
@@ -45,4 +69,5 @@ KIND = Kind(
     ),
     _finish,
     one_of=(("lots", "long", "short"),),
+    finish_block=_finish_block,
 )

@@ -14,7 +14,7 @@ import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -101,25 +101,34 @@ class Load:
     @cached_property
     def rows(self) -> Iterator[files.Row]:
         """The rows that the reader understood, once. It has recorded the others as faults."""
+        for row in self._read(files.read):
+            self._count([row], 1)
+            yield row
+
+    @cached_property
+    def blocks(self) -> Iterator[files.Block]:
+        """In place of `rows`, for a kind that comes by the million."""
+        for block in self._read(files.read_blocks):
+            self._count(block.rows(), len(block.lines))
+            yield block
+
+    def _read(self, reader: Callable[..., Iterator[Any]]) -> Iterator[Any]:
         record = self.record
         with storage.path_of(record.sha256).open("rb") as stream:
             keywords = {"reference": reference(), "today": london_date(self.received_at), "skipped": self.skipped}
-            items = files.read(record.kind, stream, **keywords | reading_options(record))
-            while batch := list(islice(items, 2000)):
-                good = [item for item in batch if isinstance(item, files.Row)]
-                self.count += len(good)
-                self.preview += map(_shown, good[: PREVIEW_ROWS - len(self.preview)])
-                if not self.loader.repeatable:
-                    self._digest.update("".join(map(_canonical, good)).encode())
-                if len(good) == len(batch):
-                    yield from good
+            for item in reader(record.kind, stream, **keywords | reading_options(record)):
+                if isinstance(item, files.Fault):
+                    self.fault(item.line, item.message)
                 else:
-                    for item in batch:
-                        if isinstance(item, files.Row):
-                            yield item
-                        else:
-                            self.fault(item.line, item.message)
-                self.progress.reading(stream, self.count)
+                    yield item
+                self.progress.reading(stream, self.count + self.fault_count)
+
+    def _count(self, rows: Iterable[files.Row], count: int) -> None:
+        self.count += count
+        if not self.loader.repeatable:
+            rows = list(rows)
+            self._digest.update("".join(map(_canonical, rows)).encode())
+        self.preview += map(_shown, islice(rows, PREVIEW_ROWS - len(self.preview)))
 
     @property
     def fingerprint(self) -> str:
@@ -175,6 +184,9 @@ class Load:
 
     def account(self, member: str, code: str = "house") -> Account:
         """Opened on first use."""
+        if not self._accounts:
+            own = Account.objects.filter(member=self.user.member) if self.user.member else Account.objects.all()
+            self._accounts = {(each.member.code, each.code): each for each in own.select_related("member")}
         if (member, code) not in self._accounts:
             self.check_account(member, code)
             self._accounts[member, code] = self.member(member).account(code)

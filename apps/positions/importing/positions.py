@@ -2,8 +2,9 @@
 
 import marshal
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from decimal import Decimal
 from functools import lru_cache
 from tempfile import TemporaryFile
 from typing import Any
@@ -13,15 +14,23 @@ from django.db import connection
 from apps.contracts.actions.periods import listed
 from apps.contracts.models import ContractPeriod
 from apps.contracts.reference import reference
+from apps.files import Block
 from apps.positions import holdings, strips
 from apps.positions.importing.loading import Load, counted, loader, with_rule
 from apps.positions.models import Position
 from apps.rulebook import Refusal, calculate
-from apps.workflow.columns import FigureField
 
 COLUMNS = ("period_id", "account_id", "customer", "lots", "price", "option_type", "strike", "start_date", "source")
-CHUNK = 20_000
-_scaled = lru_cache(50_000)(FigureField().get_prep_value)
+Row = tuple[Any, ...]  # all of those but the last
+_NULL = r"\N"
+_ESCAPES = str.maketrans({"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
+
+
+def _figure(value: Decimal | None) -> int | str | None:
+    try:
+        return Position._meta.get_field("price").get_prep_value(value)
+    except Refusal as refusal:
+        return refusal.message
 
 
 class Spool:
@@ -29,45 +38,44 @@ class Spool:
 
     def __init__(self, load: Load) -> None:
         self.load, self.reference = load, reference()
-        self.file, self.chunks = TemporaryFile(), []  # noqa: SIM115
+        self.file = TemporaryFile()  # noqa: SIM115
+        self.chunks: list[int] = []
         self.periods: dict[tuple[str, str], int] = {}
         self.accounts: dict[tuple[str, str], int] = {}
         self.named: dict[int, set[int]] = defaultdict(set)
         self.counts: Counter[int] = Counter()
-        self._read()
+        # Whatever can be refused is worked out once and remembered. The answer is then the refusal's words.
+        self._contracts, self._holders, self._figures = map(lru_cache(100_000), (self._contract, self._holder, _figure))
+        for block in load.blocks:
+            self._keep(self._check(block))
 
-    def _read(self) -> None:
-        # The loop that a million rows pass through. Whatever can be refused is worked out once, and remembered.
-        contract, holder = lru_cache(100_000)(self._contract), lru_cache(100_000)(self._holder)
-        rows: list[tuple[Any, ...]] = []
-        for row in self.load.rows:
-            v = row.values
-            found = contract(v["product"], v["period"], v["strip"], v["start_date"])
-            account = holder(v["member"], v["account"])
-            if isinstance(found, str) or isinstance(account, str):
-                self.load.fault(row.line, " ".join(each for each in (account, found) if isinstance(each, str)))
-                continue
-            try:
-                price, strike = _scaled(v["price"]), _scaled(v["strike"])
-            except Refusal as refusal:
-                self.load.fault(row.line, refusal.message)
-                continue
-            for period, start in found:
-                rows.append(
-                    (period, account, v["customer"] or "", v["lots"], price, v["option_type"] or "", strike, start)
-                )
-            if len(rows) >= CHUNK:
-                self._keep(rows)
-        self._keep(rows)
+    def _check(self, block: Block) -> list[Row]:
+        column = block.columns
+        found = [
+            list(map(self._holders, column["member"], column["account"])),
+            list(map(self._contracts, column["product"], column["period"], column["strip"], column["start_date"])),
+            list(map(self._figures, column["price"])),
+            list(map(self._figures, column["strike"])),
+        ]
+        if any(str in set(map(type, answers)) for answers in found):
+            for line, *answers in zip(block.lines, *found, strict=True):
+                if faults := [each for each in answers if isinstance(each, str)]:
+                    self.load.fault(line, " ".join(faults))
+            return []
+        rows = zip(*found, column["customer"], column["lots"], column["option_type"], strict=True)
+        return [
+            (period, account, customer or "", lots, price, option_type or "", strike, start)
+            for account, parts, price, strike, customer, lots, option_type in rows
+            for period, start in parts
+        ]
 
-    def _keep(self, rows: list[tuple[Any, ...]]) -> None:
-        for period, account in {row[:2] for row in rows}:
-            self.named[period].add(account)
+    def _keep(self, rows: list[Row]) -> None:
+        for row in rows:
+            self.named[row[0]].add(row[1])
         held = [row for row in rows if row[3]]  # no lots: the account is named, and so is emptied
         self.counts.update([row[0] for row in held])
         if not (self.load.trial or self.load.fault_count):
             self.chunks.append(self.file.write(marshal.dumps(held)))
-        rows.clear()
 
     def _holder(self, member: str, account: str) -> int | str:
         try:
@@ -93,9 +101,12 @@ class Spool:
             self.periods[product, period] = len(self.periods)
         return self.periods[product, period]
 
-    def __iter__(self) -> Iterator[list[tuple[Any, ...]]]:
+    def __iter__(self) -> Iterator[list[Row]]:
         self.file.seek(0)
-        return (marshal.loads(self.file.read(size)) for size in self.chunks)
+        done, total = 0, self.counts.total() or 1
+        for size in self.chunks:
+            yield (chunk := marshal.loads(self.file.read(size)))
+            self.load.progress.writing(done := done + len(chunk), total)
 
 
 @loader("positions", repeatable=True, prepare=Spool)
@@ -119,20 +130,26 @@ def load_positions(load: Load) -> str:
                 words = holdings.loaded_words(spool.counts[number])
                 changes.enter_context(holdings.changing(load.act, period, words, load.source, after_cessation=True))
                 replaced += old.delete()[0]
-        done = 0
-        for chunk in spool:
-            _insert([(periods[row[0]], accounts[row[1]], *row[2:], load.source) for row in chunk])
-            load.progress.writing(done := done + len(chunk), total or 1)
+        _insert(spool, periods, accounts, load.source)
     places = f"{counted(len(accounts), 'account')} and {counted(len(periods), 'period')}"
     return f"{counted(total, 'position')} in {places}" + f", in place of {replaced:,}" * bool(replaced)
 
 
-def _insert(rows: list[tuple[Any, ...]]) -> None:
+def _insert(chunks: Iterable[list[Row]], periods: list[int], accounts: list[int], source: str) -> None:
     table = f"{Position._meta.db_table} ({', '.join(COLUMNS)})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
-        if connection.vendor == "postgresql":
-            with cursor.copy(f"COPY {table} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
-        else:
-            cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(COLUMNS))})", rows)
+        if connection.vendor != "postgresql":
+            insert = f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(COLUMNS))})"
+            for chunk in chunks:
+                cursor.executemany(insert, [(periods[row[0]], accounts[row[1]], *row[2:], source) for row in chunk])
+            return
+        # One COPY for the whole file, so that the server stores each chunk while the next is being written out.
+        with cursor.copy(f"COPY {table} FROM STDIN") as copy:
+            for chunk in chunks:
+                lines = [
+                    f"{periods[period]}\t{accounts[account]}\t{customer and customer.translate(_ESCAPES)}\t"
+                    f"{lots}\t{price}\t{option_type}\t{_NULL if strike is None else strike}\t"
+                    f"{start or _NULL}\t{source}\n"
+                    for period, account, customer, lots, price, option_type, strike, start in chunk
+                ]
+                copy.write("".join(lines))

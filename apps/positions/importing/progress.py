@@ -11,6 +11,7 @@ from django.conf import settings
 
 # A worker that has been silent this long is taken to be dead. If it is not, only one of the two can finish.
 SILENCE_SECONDS = 60
+_PAUSE = 0.25
 
 
 class Progress:
@@ -23,7 +24,7 @@ class Progress:
     def tell(self, percent: float, words: str) -> None:
         # Never backwards: the reader may look through the file twice.
         self._percent = max(self._percent, min(percent, 99))
-        if self.shown and time.monotonic() - self._told > 0.25:
+        if self.shown and time.monotonic() - self._told >= _PAUSE:
             self._told = time.monotonic()
             self.path.parent.mkdir(exist_ok=True)
             draft = self.path.with_name(uuid.uuid4().hex)
@@ -32,6 +33,8 @@ class Progress:
 
     def reading(self, stream: BinaryIO, rows: int) -> None:
         """A workbook or an archive is taken in whole, and then only the count of rows moves."""
+        if time.monotonic() - self._told < _PAUSE:
+            return
         share = stream.tell() / (os.fstat(stream.fileno()).st_size or 1)
         self.tell(self.reading_share * share if share < 1 else 0, f"{rows:,} rows read")
 
