@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from apps.deliveries.models import Delivery
-from apps.members.models import User
+from apps.positions.importing import Load, counted, loader
 from apps.rulebook import Refusal
-from apps.workflow.acts import Act
-from apps.workflow.engine import ENTERED_FOR, perform
+from apps.workflow.engine import ENTERED_FOR
 
 Step = tuple[str, dict[str, Any]]
 Reader = Callable[[Any, Mapping[str, Any]], Step]
@@ -31,9 +30,17 @@ def only(row: Mapping[str, Any], *columns: str) -> None:
         raise Refusal("invalid", f"{extra[0]} does not apply where this delivery is {row['status']}. Leave it empty.")
 
 
-def record_confirmation(act: Act, user: User, row: Mapping[str, Any]) -> None:
+@loader("confirmations")
+def load_confirmations(load: Load) -> str:
+    for row in load.rows:
+        with load.line(row):
+            _record(load, row.values)
+    return counted(load.count, "confirmation")
+
+
+def _record(load: Load, row: Mapping[str, Any]) -> None:
     """One row, with the permissions, checks and journal of the form. `at` enters it at its true time."""
-    found = Delivery.fetch_all(Delivery.visible_to(user).filter(pk=int(row["delivery"].removeprefix("DLV-"))))
+    found = Delivery.fetch_all(Delivery.visible_to(load.user).filter(pk=int(row["delivery"].removeprefix("DLV-"))))
     if not found:
         raise Refusal("not_found", f"There is no delivery {row['delivery']}.")
     read = next((_READERS[model] for model in type(found[0]).__mro__ if model in _READERS), None)
@@ -41,6 +48,6 @@ def record_confirmation(act: Act, user: User, row: Mapping[str, Any]) -> None:
         raise Refusal("invalid", f"{row['delivery']} is for {found[0].period}, which is not confirmed by file.")
     name, data = read(found[0], row)
     if row["at"]:
-        how = "From a file of confirmations."
-        data[ENTERED_FOR] = {"party": user.role, "received_at": row["at"].isoformat(), "reason": how}
-    perform(found[0], name, user, data, act.at)
+        how = f"In the file of confirmations {load.source}."
+        data[ENTERED_FOR] = {"party": load.user.role, "received_at": row["at"].isoformat(), "reason": how}
+    load.perform(found[0], name, **data)
