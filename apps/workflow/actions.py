@@ -25,6 +25,7 @@ class _Choosable:
 def _extendable(record: Record) -> list[_Choosable]:
     live = (*Deadline.OUTSTANDING, Deadline.State.LAPSED)
     found = [each for each in record.deadlines if each.state in live and (each.outstanding or each.kind != "timer")]
+    found = [each for each in found if limit_of(record, each).extendable]
     return [_Choosable(each) for each in found if record.deadline(each.key, each.qualifier) == each]
 
 

@@ -52,6 +52,7 @@ class TimeLimit:
     blames_owner: bool = True  # False where a miss may be either party's fault
     on_miss: str = ""  # the SYSTEM action that gives the deemed outcome
     reversible: bool = True  # False where `on_miss` changes more than the record's own fields and deadlines
+    extendable: bool = True  # False where only a step of the record's own may move it
     outlives_record: bool = False
     audience: tuple[str, ...] = (INSIDERS,)
 
