@@ -66,6 +66,7 @@ class Member(models.Model):
     may_trade = models.BooleanField(default=True, editable=False)
     may_accept_allocations = models.BooleanField(default=True, editable=False)
     may_clear = models.BooleanField(default=True, editable=False)
+    has_individual = models.BooleanField(default=True, editable=False)  # a Responsible Individual who may trade
     # Permissions that are suspended in one part of the Market only, each as "trade:emissions".
     barred = models.JSONField(default=list, editable=False)
     defaulter_since = models.DateTimeField(null=True, editable=False)

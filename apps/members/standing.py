@@ -19,7 +19,11 @@ _TAKES_FROM: dict[str, tuple[tuple[str, ...], str]] = {
 
 def why_not_trade(member: Member, terms: Terms) -> Refusal | None:
     """The member needs the permission and the privilege, and so does whoever clears for it."""
-    return _lacks(member, "trade", terms) or _uncleared(member, terms)
+    if refusal := _lacks(member, "trade", terms):
+        return refusal
+    if not member.has_individual:
+        return Refusal("no_individual", f"{member} has no Responsible Individual who may trade.", "B.11.1")
+    return _uncleared(member, terms)
 
 
 def why_not_accept_allocation(member: Member, terms: Terms, giver: Member | None = None) -> Refusal | None:
