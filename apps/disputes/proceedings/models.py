@@ -44,7 +44,7 @@ class Panellist(Record):
     @classmethod
     def serving(cls, *roles: str) -> "models.QuerySet[Panellist]":
         rows = cls.objects.filter(closed_at=None, user__role__in=roles, user__is_active=True)
-        return rows.select_related("user").order_by("user__username")
+        return rows.select_related("user").alias(login=models.F("user__username")).order_by("login")
 
     @classmethod
     def chairman(cls, role: str = Role.COMMITTEE) -> User | None:
