@@ -44,7 +44,9 @@ class AccountInline(KeptByStaff, admin.TabularInline[Account, Member]):
 
 
 class NewMemberForm(forms.ModelForm[Member]):
-    privileges = forms.MultipleChoiceField(choices=Privilege, widget=forms.CheckboxSelectMultiple, required=False)
+    privileges = forms.MultipleChoiceField(
+        choices=Privilege, initial=Privilege.values, widget=forms.CheckboxSelectMultiple, required=False
+    )
 
     def clean(self) -> None:
         super().clean()
