@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from django.db.models import Q, Sum
@@ -60,6 +60,7 @@ def changing(act: Act, period: ContractPeriod, text: str, source: str, after_ces
     """Holds the period while its positions change, then journals the change and lets the listeners hear of it."""
     change = act.on(period)
     check_open(change.record, act, after_cessation)
+    act.transaction.done.clear()
     yield change
     late = act.at > ceases_at(change.record)
     words = f"{text}{f' ({source})' if source else ''}{', after trading had ceased' if late else ''}."
@@ -89,9 +90,11 @@ def _write(act: Act, rows: Rows, source: str, after_cessation: bool, replace: bo
         strips.check_start(rulebook, row["product"], row.get("start_date"))
         for part in strips.parts(rulebook, row["product"], row["period"], row.get("strip")):
             by_period[row["product"], part].append((account, row))
-    for (product, name), held in sorted(by_period.items()):
-        period, text = listed(act, product, name), loaded_words(len(held), "loaded" if replace else "added")
-        with changing(act, period, text, source, after_cessation):
+    # Listeners hear only once every period has changed, so that half of a spread is never taken for a position.
+    with ExitStack() as changes:
+        for (product, name), held in sorted(by_period.items()):
+            period, text = listed(act, product, name), loaded_words(len(held), "loaded" if replace else "added")
+            changes.enter_context(changing(act, period, text, source, after_cessation))
             if replace:
                 period.positions.filter(account__in={account.pk for account, _ in held}).delete()
             made += Position.objects.bulk_create(

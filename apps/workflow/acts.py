@@ -44,6 +44,8 @@ class Transaction:
     """The records locked so far. Nested acts share it, so that each record has one live copy."""
 
     held: dict[tuple[type, Any], Any] = field(default_factory=dict)
+    # What listeners have already worked out, so that a batch costs them one pass. Cleared when positions change.
+    done: set[object] = field(default_factory=set)
 
     @cached_property
     def now(self) -> datetime:

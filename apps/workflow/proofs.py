@@ -25,7 +25,8 @@ def proof(title: str) -> Callable[[Proof], Proof]:
 @proof("Every journal's chain is whole")
 def chains() -> Iterator[str]:
     for model in {each.root() for each in record_models()}:
-        heads = {pk: rest for pk, *rest in model._default_manager.values_list("pk", "journal_length", "journal_hash")}
+        rows = model._default_manager.filter(journal_length__gte=int(model.made_in_bulk))
+        heads = {pk: rest for pk, *rest in rows.values_list("pk", "journal_length", "journal_hash")}
         entries = Entry.objects.filter(record_type=ContentType.objects.get_for_model(model))
         for pk, chain in groupby(entries.order_by("record_id", "sequence").iterator(), lambda entry: entry.record_id):
             length, head = heads.pop(pk, (None, ""))

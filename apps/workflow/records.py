@@ -31,6 +31,8 @@ class Record(ConcurrentTransitionMixin, Guarded):
     clerks: ClassVar[tuple[str, ...]] = OPERATORS
     # Joined whenever the record is loaded: all that its facts, its name and its actions' conditions read.
     related: ClassVar[tuple[str, ...]] = ()
+    # Its rows may come from a batch, whose journal covers them. Their own starts with the first action on them.
+    made_in_bulk: ClassVar[bool] = False
 
     variant = models.CharField(max_length=80, editable=False)
     state = FSMField(protected=True, editable=False, default="")
