@@ -85,12 +85,12 @@ def listed_months(ctx: Context[Terms], given: ListedOn) -> Result:
         ctx = replace(ctx, terms=_terms_on(ctx, day))
     count = ctx.setting(LISTED_PERIODS)
     cycle = ctx.terms.listing if ctx.terms.listing and count is None else (Listing(count=ctx.require(LISTED_PERIODS)),)
-    unexpired = _unexpired(ctx, day)
+    ahead = unexpired(ctx, day)
     periods: list[Period] = []
     for block in cycle:
         if block.from_front:
-            unexpired = _unexpired(ctx, day)
-        near = islice(unexpired, block.within)
+            ahead = unexpired(ctx, day)
+        near = islice(ahead, block.within)
         fitting = (p for p in near if p not in periods and (not block.months or p.month in block.months))
         added = [period for _, period in zip(range(block.count), fitting, strict=False)]
         periods += added
@@ -107,7 +107,7 @@ def _terms_on(ctx: Context[Terms], day: date) -> Terms:
     return in_force[-1]
 
 
-def _unexpired(ctx: Context[Terms], day: date) -> Iterator[Period]:
+def unexpired(ctx: Context[Terms], day: date) -> Iterator[Period]:
     daily = ctx.terms.period == "day"
     period = Period(day - 14 * DAY, daily=True) if daily else Period.month_of(day).plus_months(-3)
     gap = 0

@@ -11,6 +11,8 @@ from apps.rulebook.calendars import london_date
 
 _TYPES = cells.choice(
     platform="regular, screen, electronic",
+    settlement="tas, trade at settlement",
+    marker="tam, trade at marker",
     block="block trade",
     efp="",
     efs="",
