@@ -42,7 +42,7 @@ class ContractPeriod(Record):
         return context_for(self.product, Period.parse(self.period), reference()).terms
 
     def calculate(self, calc: str, input: object = None) -> Answer:
-        fixed = {key: date.fromisoformat(day) for key, day in self.fixed_dates.items()}
+        fixed = {key: (datetime if "T" in day else date).fromisoformat(day) for key, day in self.fixed_dates.items()}
         return calculate(calc, self.product, self.period, input, reference=reference(), fixed=fixed)
 
     def day(self, key: str) -> date:

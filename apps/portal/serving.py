@@ -42,25 +42,31 @@ def download(collection: Collection, user: User, pk: int, name: str) -> FileResp
 
 def export(collection: Collection, user: User, rows: QuerySet[Any], extension: str) -> HttpResponseBase:
     leading = ["reference", "state"] if reading.holds_records(collection) else []
-    header, name = [*leading, *(fact.name for fact in collection.columns)], f"{collection.slug}.{extension}"
+    header = [*leading, *(fact.name for fact in collection.columns)]
 
     def lines() -> Iterator[list[Any]]:
         for row in reading.each_row(collection, rows):
             values = [value for _, value in reading.cells(row, collection.columns, Viewer.of(row, user))]
-            yield [*(getattr(row, key) for key in leading), *map(_cell, values)]
+            yield [*(getattr(row, key) for key in leading), *values]
 
+    return sheet(collection.slug, collection.title, header, lines(), rows, extension)
+
+
+def sheet(
+    stem: str, title: str, header: list[str], values: Iterator[list[Any]], rows: QuerySet[Any], extension: str
+) -> HttpResponseBase:
+    """`values` has a line for each of `rows`."""
+    name, lines = f"{stem}.{extension}", ([_cell(each) for each in line] for line in values)
     if extension == "csv":
         headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-        return StreamingHttpResponse(
-            write_csv(header, lines()), content_type="text/csv; charset=utf-8", headers=headers
-        )
+        return StreamingHttpResponse(write_csv(header, lines), content_type="text/csv; charset=utf-8", headers=headers)
     if extension != "xlsx":
         raise Refusal.of_field("export", "An export is csv or xlsx.")
     if rows[EXCEL_ROWS:].exists():
         raise Refusal.of_field(
             "export", f"Excel exports hold at most {EXCEL_ROWS:,} rows. Filter the list, or take CSV."
         )
-    return FileResponse(BytesIO(write_xlsx(header, lines(), collection.title)), as_attachment=True, filename=name)
+    return FileResponse(BytesIO(write_xlsx(header, lines, title)), as_attachment=True, filename=name)
 
 
 def _cell(value: Any) -> Any:

@@ -53,6 +53,10 @@ class Part:
         """What staff would do unasked, such as entering the script's prices, and when."""
         yield from ()
 
+    def follow_ups(self) -> Iterator[Cue]:
+        """Likewise, where the time depends on what has happened. Asked after each event; each instant is taken once."""
+        yield from ()
+
     def candidates(self, step: Step, user: User, values: dict[str, Any]) -> Iterator[Record]:
         """The records that the step may mean, likeliest first. It may take keys that only select out of `values`."""
         yield from ()

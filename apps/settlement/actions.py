@@ -1,1 +1,1 @@
-from apps.settlement import invoicing, payments  # noqa: F401
+from apps.settlement import defaulting, invoicing, loaders, payments, runs  # noqa: F401

@@ -1,38 +1,78 @@
-"""Settlement to market (I.12): at cessation, a delivered future's positions are settled to its final price."""
+"""Settlement to market (I.12): to each day's official price and, for a delivered future, to its final price."""
 
-from decimal import Decimal
-from functools import cache
+from django.db.models import Exists, OuterRef
 
 from apps.contracts.actions.periods import PRICED
+from apps.contracts.models import ContractPeriod
+from apps.contracts.prices.models import IN_FORCE, Price
+from apps.contracts.prices.table import PUBLISHED, settlement_price
 from apps.members.models import STAFF
 from apps.positions.holdings import LOADED
-from apps.rulebook import Answer
-from apps.settlement import ledger
-from apps.settlement.models import Posting
-from apps.workflow.events import Event, on
+from apps.positions.models import Position
+from apps.rulebook import Refusal
+from apps.rulebook.terms import Terms
+from apps.settlement import runs
+from apps.settlement.models import Payment
+from apps.workflow.acts import Act
+from apps.workflow.events import MOVED, Event, on
+
+_SETTLE_THEMSELVES: list[type[Terms]] = []
+
+
+def settles_itself(*terms: type[Terms]) -> None:
+    """For a family with an EDSP for each tender day. It posts its own differences, and nothing here touches it."""
+    _SETTLE_THEMSELVES.extend(terms)
+
+
+def _is_marked(period: ContractPeriod) -> bool:
+    return period.kind == "future" and not isinstance(period.terms, tuple(_SETTLE_THEMSELVES))
 
 
 @on(*PRICED, LOADED)
 def settle_to_market(event: Event) -> None:
     period, act = event.record, event.act
-    if period.final_price is None or period.settlement != "physical":
+    if period.final_price is not None and period.settlement == "physical" and _is_marked(period):
+        if runs.settle(act, period, period.final_price):
+            text = "The positions are settled to the final price."
+            act.note("contractperiod.settled_to_market", text, "I.12", audience=STAFF)
+    elif event.entry.code == LOADED:
+        # A run that is under way may have passed over the rows that have just changed.
+        for run in period.settlements.filter(final=False, closed_at=None, following=None):
+            runs.settle(act, period, run.price, start_date=run.start_date, day=run.day)
+
+
+@on(PUBLISHED)
+def settle_to_the_days_prices(event: Event) -> None:
+    prices = event.record.prices.filter(status__in=IN_FORCE, option_type="")
+    named = prices.filter(product=OuterRef("product"), period=OuterRef("period"))
+    held = ContractPeriod.objects.filter(Exists(named), Exists(Position.objects.filter(period=OuterRef("pk"))))
+    for period in filter(_is_marked, held.filter(final_price=None).order_by("pk")):
+        own = prices.filter(product=period.product, period=period.period)
+        for start in own.values_list("start_date", flat=True).distinct():
+            price = settlement_price(
+                period.product, period.period, period.last_trading_day, start_date=start, or_earlier=True
+            )
+            if price:
+                _mark(event.act, period, price)
+
+
+def _mark(act: Act, period: ContractPeriod, price: Price) -> None:
+    assert price.price is not None
+    last = runs.latest(act.hold(period), price.start_date)
+    if last and (last.final or (last.day, last.price) == (price.day, price.price)):
         return
-    key = f"{period.reference}:to-market:"
-    for earlier in Posting.objects.filter(**period.key, key__startswith=key, reversal=None):
-        ledger.reverse(act, earlier, "the price or the positions have changed")
+    try:
+        runs.settle(act, period, price.price, start_date=price.start_date, day=price.day)
+    except Refusal as refusal:
+        if refusal.code != "missing_setting":
+            raise
+        text = f"{period} is not settled to market. {refusal.message}"
+        act.note("pricelist.not_settled", text, "I.12", audience=STAFF)
 
-    @cache
-    def difference(lots: int, price: Decimal) -> Answer:
-        given = {"lots": lots, "contract_price": price, "final_price": period.final_price}
-        return period.calculate("cash_settlement", given)
 
-    entries = []
-    for position in period.positions.select_related("account").order_by("pk"):
-        answer = difference(position.lots, position.price)
-        if amount := answer.result["amount"]:
-            working = [line.text for line in answer.working if line.kind == "step"][-1]
-            matter = f"{period.reference} to market"
-            entries += ledger.through_margin(position.account, amount, answer.result["currency"], matter, working)
-    if entries:
-        ledger.post(act, f"{key}{event.entry.sequence}", f"{period} settled to {period.final_price}", "I.12", entries)
-        act.note("contractperiod.settled_to_market", "The positions are settled to that price.", "I.12", audience=STAFF)
+@on(MOVED, "payment.extend_deadline")
+def follow_the_deadline(event: Event) -> None:
+    payment = event.record
+    if isinstance(payment, Payment):
+        payment.due_at = max((each.due_at for each in payment.deadlines if each.outstanding), default=payment.due_at)
+        payment.save()

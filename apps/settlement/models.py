@@ -48,7 +48,7 @@ class LedgerEntry(Guarded, Permanent):
     cash = models.BooleanField(default=False, help_text="Money has moved, rather than become due.")
     # The position that it settles, as that stood. A later file may replace the position itself.
     position = models.BigIntegerField(null=True)
-    customer = models.CharField(max_length=80, blank=True)
+    customer = models.CharField(max_length=100, blank=True)
     lots = models.IntegerField(null=True)
     contract_price = FigureField(null=True)
 
@@ -160,3 +160,79 @@ class PaymentItem(Permanent):
     start_date = models.DateField(null=True)
     lots = models.BigIntegerField(null=True)
     price = FigureField(null=True)
+
+
+class Settlement(Record):
+    """One pass over a contract's positions at one price (I.12).
+
+    Each position is valued from its own contract price, and what the pass before settled is then taken off. So the
+    passes add up to the final settlement to the cent, however the positions changed in between.
+    """
+
+    prefix = "STL"
+    states = {"waiting": "Waiting for the one before", "settling": "Being settled", "settled": "Settled"}
+    final_states = ("settled",)
+    related = ("period", "previous")
+
+    period = models.ForeignKey(ContractPeriod, models.PROTECT, related_name="settlements")
+    start_date = models.DateField(null=True)
+    final = models.BooleanField(default=False)
+    day = models.DateField()
+    price = FigureField()
+    point_value = FigureField()
+    currency = models.CharField(max_length=3)
+    rule = models.CharField(max_length=80)
+    due_at = models.DateTimeField(null=True, help_text="With none, the differences move with variation margin.")
+    margined = models.JSONField(default=list, help_text="Accounts whose differences do so in any case.")
+    previous = models.OneToOneField("self", models.PROTECT, null=True, related_name="following")
+    positions = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        indexes = [models.Index(fields=["state"], name="settlement_by_state")]
+
+    def __str__(self) -> str:
+        return self.description
+
+    def lock_first(self) -> ContractPeriod:
+        return self.period
+
+    def cite(self, rule: str) -> str:
+        return self.rule if rule == "I.12" else rule
+
+    @property
+    def description(self) -> str:
+        contract = f"{self.period}{f' from {self.start_date}' if self.start_date else ''}"
+        if self.final:
+            return f"{contract}: final settlement at {self.price:f}"
+        return f"{contract}: settled to market at {self.price:f} for {self.day}"
+
+    @property
+    def matter(self) -> str:
+        return f"{self.period.reference} to market"
+
+
+class Chunk(models.Model):
+    """The positions with ids in one range. A worker settles them, and fills in `totals`, in one transaction."""
+
+    settlement = models.ForeignKey(Settlement, models.PROTECT, related_name="chunks")
+    first = models.BigIntegerField()
+    last = models.BigIntegerField()
+    totals = models.JSONField(null=True, help_text="For each account: its id, positions, lots and cents.")
+
+
+class AccountTotal(Permanent):
+    """What one account's positions came to in one settlement."""
+
+    settlement = models.ForeignKey(Settlement, models.PROTECT, related_name="totals", db_index=False)
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+", db_index=False)
+    positions = models.PositiveIntegerField()
+    lots = models.BigIntegerField()
+    amount = MoneyField()
+    earlier = MoneyField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["settlement", "account"], name="one_total_of_an_account")]
+
+    @property
+    def net(self) -> Decimal:
+        return self.amount - self.earlier

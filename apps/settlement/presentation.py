@@ -1,9 +1,14 @@
-from apps.contracts.presentation import MARKET
-from apps.portal.describing import Collection, Download, Fact, Filter, Panel, Table, Viewer, describe
+from typing import Any
+
+from apps.contracts.models import ContractPeriod
+from apps.contracts.presentation import MARKET, period_facts, period_filters
+from apps.members.models import STAFF
+from apps.portal.describing import Collection, Download, Fact, Filter, Panel, Related, Table, Viewer, describe
 from apps.portal.formatting import words
+from apps.portal.navigation import Link
 from apps.portal.pdf import Pdf
 from apps.settlement.invoicing import balance
-from apps.settlement.models import Book, Invoice, LedgerEntry, Payment
+from apps.settlement.models import Book, Invoice, LedgerEntry, Payment, PaymentItem, Settlement
 from apps.workflow.acts import london
 
 
@@ -102,6 +107,15 @@ Collection(
     related=("posting", "account__member"),
 )
 
+
+def _of_contract(rows: Any, text: str) -> Any:
+    """A product's id, and perhaps a period after it."""
+    product, _, period = text.strip().lower().partition(" ")
+    items = PaymentItem.objects.filter(period__product=product, period__period__startswith=period.strip())
+    return rows.filter(pk__in=items.values("payment"))
+
+
+Link("Money", "Statement", "statement", MARKET)
 describe(
     Payment,
     Fact("member", get="account.member.code", listed=True, order="account__member__code"),
@@ -128,6 +142,38 @@ Collection(
     "Payments",
     "Money",
     MARKET,
-    [Filter("member", "account__member__code"), Filter("currency"), Filter("due_on", "due_at__date", kind="date")],
+    [
+        Filter("member", "account__member__code"),
+        Filter("currency"),
+        Filter("due_on", "due_at__date", kind="date"),
+        Filter("contract", narrow=_of_contract),
+    ],
     "One instruction for each account, currency and due time.",
 )
+
+describe(
+    Settlement,
+    *period_facts(),
+    Fact("start_date", kind="date"),
+    Fact("kind", get=lambda run: "final" if run.final else "daily", listed=True),
+    Fact("day", kind="date", listed=True, order="day"),
+    Fact("price", kind="decimal", listed=True),
+    Fact("currency", listed=True),
+    Fact("positions", kind="integer", listed=True),
+    Fact("chunks_left", get=lambda run: run.chunks.filter(totals__isnull=True).count() or None, kind="integer"),
+    Table(
+        "accounts",
+        "By account",
+        lambda run, viewer: run.totals.select_related("account__member").order_by("account"),
+        [
+            Fact("member", get="account.member.code"),
+            Fact("account", get="account.code"),
+            Fact("lots", "Net lots", kind="integer"),
+            Fact("amount", "At this price", kind="money"),
+            Fact("earlier", "Already settled", kind="money"),
+            Fact("net", "Owed to the member", kind="money"),
+        ],
+    ),
+)
+Collection("settlements", Settlement, "Settlements", "Money", (), period_filters())
+describe(ContractPeriod, Related("settlements", "period", audience=STAFF, without=("product", "period")))

@@ -73,6 +73,13 @@ def _publish(record: ContractPeriod, keep_before: date | None = None) -> list[st
     return [key for key, value in record.timetable.items() if old.get(key) != value]
 
 
+def fix_dates(record: ContractPeriod, dates: dict[str, date | None]) -> None:
+    """Set days or instants by the Exchange's decision, or with None release them. All that follows from them moves."""
+    fixed = record.fixed_dates | {key: day and day.isoformat() for key, day in dates.items()}
+    record.fixed_dates = {key: day for key, day in fixed.items() if day}
+    _publish(record)
+
+
 _DATED = ("_day", "_deadline", "_ceases")
 
 
@@ -184,7 +191,7 @@ def enter_final_price(record: ContractPeriod, act: Act, *, price: Decimal) -> No
     minor=True,
 )
 def correct_final_price(record: ContractPeriod, act: Act, *, price: Decimal, reason: str) -> None:
-    """The settlement to market is reversed and posted again, and invoices are reissued."""
+    """The difference is settled to market at once, and invoices are reissued."""
     if price == record.final_price:
         raise Refusal.of_field("price", "That is already the final settlement price.")
     act.say(f"The final settlement price is corrected from {record.final_price} to {price}.")

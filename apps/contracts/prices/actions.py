@@ -1,6 +1,6 @@
 """Trading Procedure 2.4: unofficial prices, objections, official prices and their amendment."""
 
-from collections.abc import Iterable
+from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
@@ -8,24 +8,16 @@ from typing import Any
 from django.db.models import Exists, OuterRef
 
 from apps.contracts.prices.models import IN_FORCE, Price, PriceList, Status
-from apps.contracts.prices.recording import Values, store
+from apps.contracts.prices.recording import OBJECTION_MINUTES, Values, store
 from apps.contracts.prices.table import PUBLISHED
 from apps.contracts.reference import reference
 from apps.members.models import OPERATORS, STAFF, Role
 from apps.rulebook import Period, Refusal
 from apps.rulebook.editions import context_for
-from apps.rulebook.register import Setting, whole_number
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, TimeLimit, action
 from apps.workflow.fields import Choice, Day, Figure, Reason, Text
 
-OBJECTION_MINUTES = Setting(
-    "settlement_objection_minutes",
-    "TP 2.4.17",
-    "How long settlement prices stay unofficial and open to objection. With 0 they are official when loaded.",
-    whole_number(0, 1440),
-    "0",
-)
 _SOON = timedelta(minutes=30)
 OBJECTIONS = TimeLimit(
     PriceList,
@@ -59,10 +51,7 @@ _RECORDED = ("unofficial", "official", "awaiting_approval")
 
 
 @action(PriceList, "Recorded", rule="TP 2.4", by=SYSTEM, opens=True, target=_RECORDED)
-def record(price_list: PriceList, act: Act, *, rows: Iterable[Values]) -> str:
-    act.save_new()
-    minutes = reference().require(OBJECTION_MINUTES)
-    counts = store(price_list, rows, act.today, unofficial=minutes > 0)
+def record(price_list: PriceList, act: Act, *, counts: Counter[str]) -> str:
     price_list.rows = counts["new"] + counts["corrected"]
     if counts["proposed"] and not price_list.rows:
         return propose_amendment(price_list, act)
@@ -74,7 +63,7 @@ def record(price_list: PriceList, act: Act, *, rows: Iterable[Values]) -> str:
         act.note(PUBLISHED, f"{price_list.rows - counts['unofficial']} prices are in force.", "TP 2.4.11")
     if not counts["unofficial"]:
         return "official"
-    price_list.objections_until = act.at + timedelta(minutes=minutes)
+    price_list.objections_until = act.at + timedelta(minutes=reference().require(OBJECTION_MINUTES))
     act.open(OBJECTIONS, price_list.objections_until)
     return "unofficial"
 
@@ -146,7 +135,7 @@ def enter_quote(price_list: PriceList, act: Act, *, series: str, day: date, **va
 
 def _enter(price_list: PriceList, act: Act, values: Values) -> str:
     price_list.source, price_list.entered_by = "Entered by hand", act.user
-    return record(price_list, act, rows=[values])
+    return record(price_list, act, counts=store(act, [values]))
 
 
 @action(

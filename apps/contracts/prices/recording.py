@@ -1,24 +1,39 @@
 """Puts rows into the price table, and sorts out what is new, unchanged, corrected or in need of approval."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from itertools import islice
 from typing import Any
 
 from apps.contracts.prices.models import CURRENT, Price, PriceList, Status, subject_of
+from apps.contracts.reference import reference
 from apps.members.models import User
 from apps.rulebook import Refusal
+from apps.rulebook.register import Setting, whole_number
 from apps.workflow.acts import Act
 
 BATCH = 400
 _FIGURES = ("price", "high", "low", "next_price", "delta")
 Values = Mapping[str, Any]
+OnFault = Callable[[Values, str], None]
+OBJECTION_MINUTES = Setting(
+    "settlement_objection_minutes",
+    "TP 2.4.17",
+    "How long settlement prices stay unofficial and open to objection. With 0 they are official when loaded.",
+    whole_number(0, 1440),
+    "0",
+)
 
 
 def record_prices(act: Act, rows: Iterable[Values], source: str, user: User | None = None) -> PriceList:
     """Publish rows with the columns of a file of prices. Sending the same figures again changes nothing."""
-    return act.do(PriceList(source=source[:200], entered_by=user or act.user), "record", rows=rows)
+    opening = act.on(PriceList(source=source[:200], entered_by=user or act.user))
+    return act.do(opening.record, "record", counts=store(opening, rows))
+
+
+def _refuse(values: Values, message: str) -> None:
+    raise Refusal("invalid", message)
 
 
 def fault_in(values: Values, today: date) -> str:
@@ -49,24 +64,31 @@ def price_from(values: Values) -> Price:
     return price
 
 
-def store(price_list: PriceList, rows: Iterable[Values], today: date, unofficial: bool) -> Counter[str]:
-    """Returns how many rows were new, unchanged, corrected or proposed, and how many are unofficial."""
+def store(act: Act, rows: Iterable[Values], on_fault: OnFault = _refuse) -> Counter[str]:
+    """Into the new list `act.record`. Counts the rows: new, unchanged, corrected, proposed; and those unofficial."""
+    act.save_new()
     counts: Counter[str] = Counter()
     remaining = iter(rows)
-    while batch := list(islice(remaining, BATCH)):
-        for values in batch:
-            if fault := fault_in(values, today):
-                raise Refusal("invalid", fault)
-        Price.objects.bulk_create(list(_changes(price_list, [price_from(v) for v in batch], unofficial, counts)))
+    while chunk := list(islice(remaining, BATCH)):
+        batch = []
+        for values in chunk:
+            if fault := fault_in(values, act.today):
+                on_fault(values, fault)
+            else:
+                batch.append((price_from(values), values))
+        Price.objects.bulk_create(list(_changes(act.record, batch, counts, on_fault)))
     return counts
 
 
-def _changes(price_list: PriceList, batch: list[Price], unofficial: bool, counts: Counter[str]) -> Iterator[Price]:
-    known = Price.objects.filter(subject__in={row.subject for row in batch}, day__in={row.day for row in batch})
+def _changes(
+    price_list: PriceList, batch: list[tuple[Price, Values]], counts: Counter[str], on_fault: OnFault
+) -> Iterator[Price]:
+    unofficial = reference().require(OBJECTION_MINUTES) > 0
+    known = Price.objects.filter(subject__in={row.subject for row, _ in batch}, day__in={row.day for row, _ in batch})
     current = {(row.subject, row.day): row for row in known.filter(status__in=CURRENT)}
     proposed = {(row.subject, row.day): row for row in known.filter(status=Status.PROPOSED).order_by("pk")}
     replaced = []
-    for row in batch:
+    for row, values in batch:
         key = row.subject, row.day
         old, waiting = current.get(key), proposed.get(key)
         if old and row.delta is None:
@@ -75,7 +97,8 @@ def _changes(price_list: PriceList, batch: list[Price], unofficial: bool, counts
             counts["unchanged"] += 1
             continue
         if any(each and each.price_list_id == price_list.pk for each in (old, waiting)):
-            raise Refusal("invalid", f"{row} is given twice, with different figures. Keep one.")
+            on_fault(values, f"{row} is given twice, with different figures. Keep one.")
+            continue
         row.price_list = price_list
         if old and row.product and old.status != Status.UNOFFICIAL and old.price != row.price:
             row.status, proposed[key] = Status.PROPOSED, row

@@ -1,0 +1,125 @@
+"""After a missed payment: the Clearing House asks, the Exchange fixes a price, and the lots are invoiced back."""
+
+from collections import Counter
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+from apps.members.models import Role
+from apps.rulebook import Refusal
+from apps.rulebook.register import Reading
+from apps.settlement import ledger
+from apps.settlement.models import DEFAULT_RULE, Payment, PaymentItem
+from apps.settlement.payments import PAY_IN, in_words, payable_at
+from apps.workflow.acts import Act
+from apps.workflow.declarations import TimeLimit, action
+from apps.workflow.fields import Choice, Figure, Reason, Several, group
+
+Reading(
+    "cash-invoicing-back",
+    DEFAULT_RULE,
+    "The lots at issue are the defaulter's net lots in each contract that the missed payment settled. They are closed"
+    " at the invoicing-back price instead of the final price, and the other members are still paid at the final price.",
+)
+PRICE = TimeLimit(
+    Payment,
+    "invoicing_back_price",
+    "Fix the invoicing-back price",
+    DEFAULT_RULE,
+    Role.EXCHANGE,
+    lambda payment, cause: cause + timedelta(hours=1),
+    kind="target",
+)
+
+
+def _contract(item: PaymentItem) -> str:
+    assert item.period
+    return f"{item.period.product} {item.period.period}{f' from {item.start_date}' if item.start_date else ''}"
+
+
+def _at_issue(payment: Payment) -> dict[str, tuple[PaymentItem, int]]:
+    items = list(payment.items.exclude(lots=None).select_related("period").order_by("pk"))
+    lots: Counter[str] = Counter()
+    for item in items:
+        lots[_contract(item)] += item.lots or 0
+    return {_contract(item): (item, lots[_contract(item)]) for item in items if lots[_contract(item)]}
+
+
+def _choices(payment: Payment | None) -> dict[str, str]:
+    found = _at_issue(payment) if payment else {}
+    return {name: f"{name}: {lots} lots, settled at {item.price}" for name, (item, lots) in found.items()}
+
+
+@action(
+    Payment,
+    "Ask for invoicing back",
+    rule=DEFAULT_RULE,
+    by=Role.CLEARING_HOUSE,
+    source="in_default",
+    target="invoicing_back",
+    fields={"reason": Reason()},
+)
+def request_invoicing_back(payment: Payment, act: Act, *, reason: str) -> None:
+    """The Exchange then fixes the price at once. Force majeure is no excuse for a missed payment."""
+    if not _at_issue(payment):
+        message = "This payment settles no open lots of a future. The debt stands: pursue it under the default rules."
+        raise Refusal("nothing_at_issue", message, DEFAULT_RULE)
+    act.open(PRICE)
+
+
+@action(
+    Payment,
+    "Fix the invoicing-back price",
+    rule=DEFAULT_RULE,
+    by=Role.EXCHANGE,
+    source="invoicing_back",
+    target="invoiced_back",
+    fields={
+        "price": Figure(
+            required=False, help_text="If the payment settles one contract. It may allow for compensation."
+        ),
+        "prices": Several(
+            group({"contract": Choice(_choices), "price": Figure()}),
+            required=False,
+            label="Or a price for each contract",
+        ),
+    },
+    meets=PRICE,
+    tell=Role.CLEARING_HOUSE,
+)
+def invoice_back(payment: Payment, act: Act, *, price: Decimal | None, prices: list[dict[str, Any]] | None) -> None:
+    """The lots are closed at this price, and a new instruction replaces the one that was missed."""
+    at_issue = _at_issue(payment)
+    given = [(row["contract"], row["price"]) for row in prices or ()]
+    given += [(next(iter(at_issue)), price)] if price is not None and len(at_issue) == 1 else []
+    if sorted(name for name, _ in given) != sorted(at_issue):
+        raise Refusal.of_field("prices", f"Give one price for each of: {', '.join(at_issue)}.", DEFAULT_RULE)
+    # What is carried over has no lots, so that nothing can be invoiced back twice.
+    kept = payment.items.order_by("pk").values("pk", "matter", "description", "rule", "amount", "period_id")
+    items = [PaymentItem(key=f"{payment.reference}:carried:{each.pop('pk')}", **each) for each in kept]
+    items += [_close(payment, act, *at_issue[name], fixed) for name, fixed in given]
+    new = Payment(account=payment.account, currency=payment.currency, replaces=payment)
+    new.due_at, new.rule, new.default_rule = payable_at(payment.due_at, act.at), payment.rule, payment.default_rule
+    act.cancel(PAY_IN)
+    new = act.do(new, "net", items=items)
+    closed = ", ".join(f"{name} at {fixed:f}" for name, fixed in given)
+    act.say(f"Invoiced back: {closed}. {new.reference}, for {in_words(new)}, replaces this instruction.")
+
+
+def _close(payment: Payment, act: Act, item: PaymentItem, lots: int, price: Decimal) -> PaymentItem:
+    assert item.period
+    answer = item.period.calculate(
+        "cash_settlement", {"lots": lots, "contract_price": item.price, "final_price": price}
+    )
+    amount, working = answer.result["amount"], [line.text for line in answer.working if line.kind == "step"][-1]
+    key, description = f"{payment.reference}:invoiced-back:{item.pk}", f"{item.period}: invoiced back at {price:f}"
+    entries = ledger.owed(payment.account, amount, payment.currency, item.matter, working=working)
+    ledger.post(act, key, description, payment.default_rule, entries)
+    return PaymentItem(
+        key=key,
+        matter=item.matter,
+        description=description[:300],
+        rule=payment.default_rule,
+        amount=amount,
+        period=item.period,
+    )

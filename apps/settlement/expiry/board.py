@@ -1,0 +1,138 @@
+"""The week's expiries of all products: where each stands, and what it waits for."""
+
+from collections import defaultdict
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Count, Exists, OuterRef, Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.response import Response
+
+from apps.contracts.actions.periods import ceases_at
+from apps.contracts.models import ContractPeriod
+from apps.members.models import STAFF
+from apps.portal.api.shapes import value
+from apps.portal.api.views import View
+from apps.portal.middleware import Request
+from apps.positions.models import Position
+from apps.rulebook import Refusal
+from apps.rulebook.calendars import london_date
+from apps.settlement.expiry.models import FinalPrice
+from apps.settlement.models import Payment, PaymentItem, Settlement
+from apps.workflow.fields import Day, Flag, Form
+from apps.workflow.records import with_deadlines
+
+WEEK = timedelta(days=7)
+_UNPAID = Q(payment__closed_at=None)
+_IN_DEFAULT = Q(payment__state__in=("in_default", "invoicing_back"))
+
+
+class Query(Form):
+    week = Day(required=False, help_text="Any day of the week; by default today.")
+    all = Flag(default=False, help_text="Also the periods that have no positions.")
+
+
+def board(request: Any) -> dict[str, Any]:
+    if request.user.role not in STAFF:
+        raise Http404
+    given, today = Query().parse(request.GET.dict()), london_date(request.received_at)
+    day: date = given["week"] or today
+    monday = day - timedelta(days=day.weekday())
+    held = Exists(Position.objects.filter(period=OuterRef("pk")))
+    expiring = Q(last_trading_day__gte=monday, last_trading_day__lt=monday + WEEK)
+    wanted = expiring if given["all"] else expiring & Q(held)
+    if monday <= today < monday + WEEK:  # this week also shows what earlier weeks have left unfinished
+        unpriced = FinalPrice.objects.filter(closed_at=None).values("period")
+        unpaid = PaymentItem.objects.filter(payment__in=Payment.objects.filter(closed_at=None)).values("period")
+        wanted |= Q(last_trading_day__lt=monday) & (Q(pk__in=unpriced) | Q(pk__in=unpaid))
+    periods = ContractPeriod.objects.filter(wanted)
+    return {
+        "week": monday,
+        "without_positions": ContractPeriod.objects.filter(expiring, ~held).count(),
+        "expiries": _rows(periods.annotate(held=held).order_by("last_trading_day", "product", "period"), periods),
+    }
+
+
+def _rows(periods: Any, ids: Any) -> list[dict[str, Any]]:
+    links = list(
+        FinalPrice.serves.through.objects.filter(contractperiod__in=ids).values_list("contractperiod", "finalprice")
+    )
+    records = FinalPrice.objects.select_related("period").filter(serves__in=ids).distinct()
+    by_id = {each.pk: each for each in with_deadlines(list(records))}
+    prices = defaultdict(list)
+    for period, price in links:
+        prices[period].append(by_id[price])
+    counts = {
+        name: Count("payment", distinct=True, filter=wanted)
+        for name, wanted in (("payments", Q()), ("unpaid", _UNPAID), ("in_default", _IN_DEFAULT))
+    }
+    items: Any = PaymentItem.objects.filter(period__in=ids).values("period").annotate(**counts)
+    money = {row.pop("period"): row for row in items}
+    runs = {
+        run.period_id: run
+        for run in Settlement.objects.filter(period__in=ids, final=True).select_related("period").order_by("pk")
+    }
+    return [
+        _row(each, prices[each.pk], money.get(each.pk, dict.fromkeys(counts, 0)), runs.get(each.pk)) for each in periods
+    ]
+
+
+def _row(period: Any, prices: list[FinalPrice], money: dict[str, int], run: Settlement | None) -> dict[str, Any]:
+    order = list(FinalPrice.states)
+    price = min(prices, key=lambda each: order.index(each.state), default=None)  # of a balmo's, the least advanced
+    due = min((d for each in prices for d in each.deadlines if d.outstanding), key=lambda d: d.due_at, default=None)
+    if money["in_default"]:
+        stage = "In default"
+    elif price and not price.closed:
+        stage = price.state_label
+    elif run and not run.closed:
+        stage = "Being settled"
+    elif money["unpaid"]:
+        stage = "Awaiting payment"
+    elif period.state == "listed" or not period.held:
+        stage = "Trading" if period.state == "listed" else "Expired"
+    else:
+        stage = "In delivery" if period.settlement == "physical" else "Settled" if price else "Expired"
+    return {
+        "period": period,
+        "product": period.product,
+        "settlement": period.settlement,
+        "last_trading_day": period.last_trading_day,
+        "trading_ceases": ceases_at(period),
+        "stage": stage,
+        "needs_a_person": bool(
+            money["in_default"] or (due and due.kind != "timer") or (price and price.state == "queried")
+        ),
+        "price": price.price if price and len(prices) == 1 else period.final_price,
+        "final_price": price,
+        "gaps": [gap for each in prices for gap in each.gaps],
+        "next": due and due.label,
+        "next_at": due and due.due_at,
+        "final_settlement": run,
+        **money,
+    }
+
+
+def page(request: Request) -> HttpResponse:
+    try:
+        found = board(request)
+    except Refusal as refusal:
+        return render(request, "settlement/board.html", {"refusal": refusal}, status=400)
+    weeks = {"earlier": str(found["week"] - WEEK), "later": str(found["week"] + WEEK)}
+    waiting = sum(row["needs_a_person"] for row in found["expiries"])
+    return render(request, "settlement/board.html", {**found, **weeks, "waiting": waiting})
+
+
+class BoardView(View):
+    @extend_schema(
+        summary="The week's expiries, for staff",
+        parameters=[OpenApiParameter("week", OpenApiTypes.DATE), OpenApiParameter("all", bool)],
+        responses=OpenApiTypes.OBJECT,
+    )
+    def get(self, request: Any) -> Response:
+        found = board(request)
+        rows = [{key: value(item) for key, item in row.items()} for row in found["expiries"]]
+        return Response({**found, "week": value(found["week"]), "expiries": rows})
