@@ -52,7 +52,7 @@ def suggestions(form: Form) -> dict[str, Any]:
             value = described.hint("sample")
         if value is None and isinstance(declared, Form):
             value = suggestions(declared)
-        values[name] = declared.default if value is None and declared.default is not empty else value
+        values[name] = declared.get_default() if value is None and declared.default is not empty else value
     return values
 
 
