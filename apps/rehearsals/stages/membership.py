@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Q
 
+from apps.compliance.defaults.models import Default
 from apps.members.models import Privilege, User
 from apps.membership.models import Change, Decision, Individual, Membership
 from apps.rehearsals.script import Step
@@ -19,6 +20,7 @@ NAMES: dict[str, tuple[Any, tuple[str, ...]]] = {
     "decision": (Decision, ("membership__code",)),
     "change": (Change, ("membership__code",)),
     "individual": (Individual, ("name",)),
+    "default": (Default, ("member__code",)),
 }
 
 
