@@ -3,9 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, Sum
+from django.db.models import Q, QuerySet, Sum
 
 from apps.contracts.actions.periods import ceases_at, listed
 from apps.contracts.models import ContractPeriod
@@ -16,6 +17,7 @@ from apps.positions.models import Position
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act, london
 
+# Data: source, after_cessation and, from `add_positions`, added: the first and last ids of the new rows.
 LOADED = "contractperiod.positions_loaded"
 LONG, SHORT = "long", "short"
 # An account, and: product, period, lots, price; perhaps customer, option_type, strike, start_date and strip.
@@ -40,19 +42,39 @@ def check_open(period: ContractPeriod, act: Act, after_cessation: bool) -> None:
             raise Refusal("positions_sealed", f"The positions of {period} can no longer change: {because}.", "I.3")
 
 
-def open_lots(period: ContractPeriod) -> Counter[tuple[int, str]]:
-    """Lots by (account id, side). A net account has one side; a gross one nets only within a named customer (G.17)."""
+def netted(positions: QuerySet[Position], *by: str) -> dict[tuple[Any, ...], int]:
+    """Lots by (those columns, account id, customer, side).
+
+    A net account has one side and no customers. A gross one nets only within a named customer (G.17).
+    """
     sums = {LONG: Sum("lots", filter=Q(lots__gt=0), default=0), SHORT: Sum("lots", filter=Q(lots__lt=0), default=0)}
-    netted: Counter[tuple[int, str]] = Counter()
-    rows: Any = period.positions.values("account", "account__held_gross", "customer").annotate(**sums)
-    for row in rows:
-        for side in sums:
-            pool = "" if not row["account__held_gross"] else f"customer {row['customer']}" if row["customer"] else side
-            netted[row["account"], pool] += row[side]
+    pools: Counter[tuple[Any, ...]] = Counter()
+    rows: Any = positions.values_list(*by, "account", "account__held_gross", "customer").annotate(**sums)
+    for *key, gross, customer, long, short in rows:
+        for side, lots in ((LONG, long), (SHORT, short)):
+            pools[*key, customer if gross else "", side if gross and not customer else ""] += lots
+    return {(*key[:-1], LONG if lots > 0 else SHORT): abs(lots) for key, lots in sorted(pools.items()) if lots}
+
+
+def open_lots(period: ContractPeriod) -> Counter[tuple[int, str]]:
+    """Lots by (account id, side)."""
     found: Counter[tuple[int, str]] = Counter()
-    for (account, _), lots in sorted(netted.items()):
-        found[account, LONG if lots > 0 else SHORT] += abs(lots)
-    return +found
+    for (account, _, side), lots in netted(period.positions.all()).items():
+        found[account, side] += lots
+    return found
+
+
+def take_out(positions: QuerySet[Position], lots: int) -> list[tuple[int, Decimal]]:
+    """Inside `changing`, remove long lots, or short ones if negative, oldest first. Returns the lots at each price."""
+    taken = []
+    for position in positions.filter(Q(lots__gt=0) if lots > 0 else Q(lots__lt=0)).order_by("pk"):
+        part = min(lots, position.lots, key=abs)
+        taken.append((part, position.price))
+        position.lots -= part
+        position.save(update_fields=["lots"]) if position.lots else position.delete()
+        if not (lots := lots - part):
+            break
+    return taken
 
 
 @contextmanager
@@ -64,7 +86,9 @@ def changing(act: Act, period: ContractPeriod, text: str, source: str, after_ces
     yield change
     late = act.at > ceases_at(change.record)
     words = f"{text}{f' ({source})' if source else ''}{', after trading had ceased' if late else ''}."
-    change.note(LOADED, words, "I.3" if late else "", audience=STAFF, source=source, after_cessation=late)
+    change.note(
+        LOADED, words, "I.3" if late else "", audience=STAFF, source=source, after_cessation=late, **change.data
+    )
     change.finish()
 
 
@@ -94,10 +118,10 @@ def _write(act: Act, rows: Rows, source: str, after_cessation: bool, replace: bo
     with ExitStack() as changes:
         for (product, name), held in sorted(by_period.items()):
             period, text = listed(act, product, name), loaded_words(len(held), "loaded" if replace else "added")
-            changes.enter_context(changing(act, period, text, source, after_cessation))
+            change = changes.enter_context(changing(act, period, text, source, after_cessation))
             if replace:
                 period.positions.filter(account__in={account.pk for account, _ in held}).delete()
-            made += Position.objects.bulk_create(
+            new = Position.objects.bulk_create(
                 Position(
                     period=period,
                     account=account,
@@ -112,6 +136,9 @@ def _write(act: Act, rows: Rows, source: str, after_cessation: bool, replace: bo
                 for account, row in held
                 if row["lots"]
             )
+            made += new
+            if new and not replace:
+                change.data["added"] = [new[0].pk, new[-1].pk]
     return made
 
 

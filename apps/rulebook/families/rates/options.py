@@ -19,7 +19,7 @@ from apps.rulebook.values import Instant, NonNegative, Number, Positive, TimeOfD
 TABLE = "FFFFF1 Table"
 
 
-def _method(text: str) -> str:
+def assignment_method(text: str) -> str:
     if text.strip().lower() not in ("random", "pro-rata"):
         raise ValueError("must be random or pro-rata")
     return text.strip().lower()
@@ -36,7 +36,7 @@ ASSIGNMENT = Setting(
     "rate_option_assignment",
     "FFFFF1.5(a)",
     "How the sellers of rate and gilt options are chosen, random or pro-rata, in place of the product's terms.",
-    _method,
+    assignment_method,
 )
 
 

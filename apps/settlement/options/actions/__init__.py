@@ -1,0 +1,1 @@
+from apps.settlement.options.actions import expiry, notices  # noqa: F401

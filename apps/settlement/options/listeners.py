@@ -1,0 +1,80 @@
+from collections import Counter
+
+from django.db.models import QuerySet
+
+from apps.contracts.actions.periods import PRICED
+from apps.contracts.models import ContractPeriod
+from apps.contracts.prices.table import PUBLISHED
+from apps.positions.holdings import LOADED, seal
+from apps.settlement.expiry.pricing import FINAL
+from apps.settlement.options import book, premium
+from apps.settlement.options.actions.expiry import WAITING
+from apps.settlement.options.limits import RUN
+from apps.settlement.options.models import OptionExpiry, OptionHolding, Series
+from apps.workflow.acts import Act
+from apps.workflow.events import Event, on
+
+
+@on(LOADED)
+def follow_the_positions(event: Event) -> None:
+    period, act = event.record, event.act
+    if period.kind != "option":
+        return
+    found = OptionExpiry.objects.filter(period=period).first()
+    expiry = act.hold(found) if found else act.do(OptionExpiry(period=period), "open_expiry")
+    if event.data.get("source") == expiry.reference:
+        return
+    added = list(period.positions.filter(pk__range=event.data["added"]).order_by("pk")) if "added" in event.data else []
+    _restate(expiry, act, {each.account_id for each in added} or None)
+    if period.terms.premium_due == "trade":
+        traded = [(each.account_id, Series(each.option_type, each.strike), each.lots, each.price) for each in added]
+        premium.collect(act, period, f"{period.reference}:{event.entry.sequence}", act.today, traded)
+    if expiry.state in WAITING:
+        _wake(expiry, act)
+
+
+def _restate(expiry: OptionExpiry, act: Act, accounts: set[int] | None) -> None:
+    lots: Counter[tuple[int, bool]] = Counter()
+    for pool, count in book.pools(expiry.period, accounts).items():
+        lots[pool.account, pool.held] += count
+    rows = expiry.holdings.filter(account__in=accounts) if accounts else expiry.holdings.all()
+    known = {holding.account_id: holding for holding in rows}
+    for account in sorted({account for account, _ in lots} | known.keys()):
+        holding = known.get(account) or OptionHolding(expiry=expiry, account_id=account)
+        held, written = lots[account, True], lots[account, False]
+        if (held, written) != (holding.held_lots, holding.written_lots):
+            act.do(holding, "restate", held=held, written=written)
+
+
+def _wake(expiry: OptionExpiry, act: Act) -> None:
+    """The sweep then runs it, in a transaction of its own, so that it cannot undo or delay what woke it."""
+    waking = act.on(expiry)
+    if waking.record.state in WAITING:
+        waking.open(RUN)
+        waking.finish()
+
+
+def _expiring(act: Act) -> QuerySet[OptionExpiry]:
+    """Not only those that wait: another may be finding, at this instant, that it has to."""
+    return OptionExpiry.loaded().filter(closed_at=None, period__last_trading_day__lte=act.today).order_by("pk")
+
+
+@on(PUBLISHED)
+def take_settlement_prices(event: Event) -> None:
+    for expiry in _expiring(event.act):
+        if (future := expiry.period.terms.underlying) and event.record.prices.filter(product=future).exists():
+            _wake(expiry, event.act)
+
+
+@on(FINAL, *PRICED)
+def take_the_final_price(event: Event) -> None:
+    period = event.record
+    for expiry in _expiring(event.act):
+        if expiry.period_id == period.pk or expiry.period.terms.underlying == period.product:
+            _wake(expiry, event.act)
+
+
+@seal
+def _expired(period: ContractPeriod) -> str | None:
+    expired = period.kind == "option" and OptionExpiry.objects.filter(period=period, state="expired").exists()
+    return "its options have expired" if expired else None
