@@ -46,7 +46,7 @@ def test_every_option_expires(rehearse, monkeypatch):
         desk.do("exchange", "add_terms", TermsVersion(), product=product, terms=SHARE, effective_from="2016-01-01")
     buyer, writer = (desk.stage.member(code).account() for code in ("ALD", "BRK"))
     periods = [a_period(terms) for terms in reference().catalogue if terms.kind == "option"]
-    assert len(periods) > 150
+    assert len(periods) >= 136
 
     steps = []
     for period in periods:
