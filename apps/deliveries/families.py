@@ -17,6 +17,7 @@ class Family:
     terms: type[Terms]
     month: type[DeliveryMonth]
     position: type[DeliveryPosition]
+    asks_for_final_price: bool = False  # as a task for the clearing house, once trading has ceased
 
     def __post_init__(self) -> None:
         _FAMILIES.append(self)

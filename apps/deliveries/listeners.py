@@ -1,4 +1,5 @@
-from apps.deliveries import directions, tenders  # noqa: F401
+from apps.contracts.actions.periods import CEASED, FINAL_PRICE
+from apps.deliveries import confirmations, directions, tenders  # noqa: F401
 from apps.deliveries.families import family_of
 from apps.members.models import Account
 from apps.positions.holdings import LOADED, open_lots
@@ -19,3 +20,12 @@ def bring_positions_to_delivery(event: Event) -> None:
     accounts = Account.objects.select_related("member").in_bulk({account for account, _ in held})
     for (account, side), lots in held.items():
         act.do(family.position(period=period, account=accounts[account], side=side, lots=lots), "open_position")
+
+
+@on(CEASED, LOADED)
+def ask_for_the_final_price(event: Event) -> None:
+    period = event.record
+    wanted = period.state == "ceased" and period.final_price is None and not period.deadline(FINAL_PRICE.key)
+    family = family_of(period) if wanted else None
+    if family and family.asks_for_final_price and family.month.objects.filter(period=period).exists():
+        event.act.open(FINAL_PRICE)

@@ -1,22 +1,13 @@
-from apps.contracts.actions.periods import CEASED, FINAL_PRICE, PRICED
+from apps.contracts.actions.periods import PRICED
 from apps.deliveries.families import Family
 from apps.deliveries.gasoil import limits
 from apps.deliveries.gasoil.actions.corrections import reprice_month
 from apps.deliveries.gasoil.models import GasoilMonth, GasoilPosition
 from apps.deliveries.gasoil.pricing import check_tick
-from apps.positions.holdings import LOADED
 from apps.rulebook.families.gasoil.terms import GasoilTerms
 from apps.workflow.events import MISSED, Event, on
 
-Family(GasoilTerms, GasoilMonth, GasoilPosition)
-
-
-@on(CEASED, LOADED)
-def ask_for_the_final_price(event: Event) -> None:
-    period = event.record
-    wanted = period.state == "ceased" and period.final_price is None and not period.deadline(FINAL_PRICE.key)
-    if wanted and GasoilMonth.objects.filter(period=period).exists():
-        event.act.open(FINAL_PRICE)
+Family(GasoilTerms, GasoilMonth, GasoilPosition, asks_for_final_price=True)
 
 
 @on(*PRICED)

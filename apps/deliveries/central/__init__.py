@@ -1,0 +1,1 @@
+"""For families with no tender and no pairing: each account delivers to, or takes from, the clearing house."""
