@@ -1,4 +1,3 @@
-from datetime import date
 from typing import Any, ClassVar
 
 from django.db import models
@@ -199,9 +198,6 @@ class Individual(OfMembership):
     leaves_on = models.DateField(null=True)
     suspended_by = models.JSONField(default=list, help_text="The references of the cases that suspend it.")
     answerable_until = models.DateField(null=True)
-
-    def answerable_on(self, day: date) -> bool:
-        return self.answerable_until is None or day <= self.answerable_until
 
 
 class Decision(Proceeding):

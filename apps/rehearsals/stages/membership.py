@@ -6,6 +6,8 @@ from typing import Any
 from django.db.models import Q
 
 from apps.compliance.defaults.models import Default
+from apps.compliance.discipline.models import Complaint, DisciplinaryCase, EmergencySuspension
+from apps.disputes.arbitration.models import Arbitration
 from apps.members.models import Privilege, User
 from apps.membership.models import Change, Decision, Individual, Membership
 from apps.rehearsals.script import Step
@@ -21,6 +23,10 @@ NAMES: dict[str, tuple[Any, tuple[str, ...]]] = {
     "change": (Change, ("membership__code",)),
     "individual": (Individual, ("name",)),
     "default": (Default, ("member__code",)),
+    "complaint": (Complaint, ("member__code",)),
+    "discipline": (DisciplinaryCase, ("member__code",)),
+    "emergency": (EmergencySuspension, ("member__code",)),
+    "arbitration": (Arbitration, ("claimant__code", "respondent__code")),
 }
 
 

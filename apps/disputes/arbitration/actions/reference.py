@@ -6,7 +6,7 @@ from typing import Any
 
 from apps.contracts.reference import reference
 from apps.disputes.arbitration import limits
-from apps.disputes.arbitration.models import CLAIMANT, CLEARING_HOUSE, RESPONDENT, SIDES, UNDER_WAY, Arbitration
+from apps.disputes.arbitration.models import CLAIMANT, RESPONDENT, SIDES, UNDER_WAY, Arbitration
 from apps.disputes.proceedings import filings, hearings, panels
 from apps.disputes.proceedings.models import CHAIR
 from apps.members.models import Member, Role
@@ -78,12 +78,12 @@ def give_notice(arbitration: Arbitration, act: Act, *, respondent: str, claimant
         raise Refusal.of_field("respondent", "A dispute needs two parties, of which one at least is a Member.", "H.1.1")
     arbitration.contract, arbitration.dispute = given["contract"], given["dispute"]
     act.save_new()
-    names = [arbitration.name_of(side) for side in SIDES]
-    by_post = f" {arbitration.non_member} is not a Member, so the Secretary serves it by post (H.14)."
-    act.say(
-        f"{names[0]} gives notice of arbitration against {names[1].replace(CLEARING_HOUSE, CLEARING_HOUSE.lower())}."
-        f" It can refer the dispute from {london(limits.earliest_reference(arbitration))}.{by_post * bool(arbitration.non_member)}"
-    )
+    against, earliest = arbitration.name_of(RESPONDENT), london(limits.earliest_reference(arbitration))
+    against = against.lower() if arbitration.is_clearing_house(RESPONDENT) else against
+    act.say(f"{arbitration.name_of(CLAIMANT)} gives notice of arbitration against {against}.")
+    act.text += f" It can refer the dispute from {earliest}."
+    if arbitration.non_member:
+        act.text += f" {arbitration.non_member} is not a Member, so the Secretary deals with it by post (H.14)."
 
 
 @action(
