@@ -17,7 +17,7 @@ TO_THE_MARKET: dict[str, Any] = {"audience": (ANYONE,), "tell": (Role.MEMBER, *S
 
 
 def _fields() -> dict[str, Any]:
-    fields = {
+    fields: dict[str, Any] = {
         "title": Text(sample="Sample notice"),
         "text": Prose(sample="The words of a sample notice."),
         "topic": Choice(TOPICS, default="general"),
@@ -26,7 +26,7 @@ def _fields() -> dict[str, Any]:
         "effective_from": Day(required=False),
         "supersedes": notice_field(label="Supersedes"),
     }
-    for name, field in fields.items():
+    for name, field in fields.items():  # a form makes each field afresh, from the arguments that it was given
         field._kwargs["suggest"] = lambda record, name=name: _as_drafted(record, name)
     return fields
 
