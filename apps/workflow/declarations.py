@@ -101,7 +101,7 @@ class Action:
             source=ANY if self.source == (OPEN,) else list(self.source),
             target=_Targets(self.target) if isinstance(self.target, tuple) else self.target,
             custom={"action": self},
-        )(lambda record, act, **values: self.run(record, act, **values))
+        )(lambda record, act, values: self.run(record, act, **values))
 
     @property
     def name(self) -> str:
@@ -126,7 +126,7 @@ class Action:
 
     def apply(self, record: Record, act: Any, values: Mapping[str, Any]) -> None:
         state_field: Any = record._meta.get_field("state")
-        state_field.change_state(record, self.transition.__wrapped__, act, **values)  # type: ignore[attr-defined]
+        state_field.change_state(record, self.transition.__wrapped__, act, values)  # type: ignore[attr-defined]
 
 
 def _tuple(value: Any) -> tuple[Any, ...]:
