@@ -67,6 +67,7 @@ class Table:
     facts: Sequence[Fact]
     audience: tuple[str, ...] = USUAL
     first: bool = False  # ahead of the tables that the model inherits
+    wide: bool = False  # across the page, for one with many columns
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,7 @@ class Rows:
     rows: list[tuple[Any, list[tuple[Fact, Any]]]]
     collection: Collection | None = None
     cut: bool = False
+    wide: bool = False
 
     @property
     def of_records(self) -> bool:
@@ -146,7 +147,7 @@ def tables(row: Any, viewer: Viewer) -> Iterator[Rows]:
         # A column with the usual audience follows its table's.
         facts = [fact for fact in table.facts if fact.audience == Fact("").audience or viewer.sees(fact.audience)]
         lines = [(each, [(fact, fact.value(each)) for fact in facts]) for each in table.rows(row, viewer)]
-        yield Rows(table.name, table.label, facts, lines)
+        yield Rows(table.name, table.label, facts, lines, wide=table.wide)
     for related in shown(row, viewer, Related):
         other = COLLECTIONS[related.collection]
         found = other.model.visible_to(viewer.user).filter(**{related.path: row.pk}).order_by("pk")
