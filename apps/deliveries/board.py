@@ -21,7 +21,7 @@ def totals(month: DeliveryMonth) -> dict[str, int]:
 
 def deadlines(month: DeliveryMonth, viewer: Viewer, state: str) -> list[dict[str, Any]]:
     """The month's duties in one state, soonest first."""
-    records: list[Record] = [month]
+    records: list[Record] = [month, *with_deadlines(month.further_records())]
     for model in (DeliveryPosition, Delivery):
         records += with_deadlines(model.fetch_all(model.objects.filter(period=month.period, closed_at=None)))
     rows = [

@@ -27,6 +27,10 @@ class DeliveryMonth(Record):
     def __str__(self) -> str:
         return f"Delivery month: {self.period}"
 
+    def further_records(self) -> list[Any]:
+        """A family's own records, all of one kind, whose deadlines belong on the board."""
+        return []
+
 
 class ProposingMonth(DeliveryMonth):
     """A month whose allocation is proposed, perhaps amended, and then confirmed."""
