@@ -107,6 +107,9 @@ class Deliverable(models.Model):
 
 
 class BondMonth(Cites, DeliveryMonth):
+    def further_records(self) -> list[Any]:
+        return list(NoticeDay.loaded().filter(period=self.period, closed_at=None))
+
     def lock_first(self) -> Record:
         return self.period
 
@@ -205,7 +208,7 @@ class BondDelivery(SecuritiesDelivery):
 
     def invoice_for(self, quantity: int) -> Answer:
         assert self.bond
-        day = self.settlement_day
+        day = self.settles_on
         given = {"lots": quantity, "final_price": self.price, "price_factor": self.bond.price_factor}
         given |= self.bond.accrued_on(day)
         if is_gilt(self.period):
@@ -220,8 +223,8 @@ class BondDelivery(SecuritiesDelivery):
         if bond.formula_accrued is None:
             return {}
         change = self.period.calculate("accrued", bond.details).result["accrued_interest"] - bond.formula_accrued
-        if self.settlement_day < bond.valued_on:
-            return {"accrued_interest": bond.accrued_on(self.settlement_day)["accrued_interest"] + change}
+        if self.settles_on < bond.valued_on:
+            return {"accrued_interest": bond.accrued_on(self.settles_on)["accrued_interest"] + change}
         terms = self.period.terms
         coupon = terms.point_value * Decimal(bond.details["coupon"]) * terms.coupon_months / 12
         return {"extra_accrued": change} if change >= 0 else {"extra_accrued": change + coupon, "lost_coupon": coupon}
@@ -240,7 +243,7 @@ class BondDelivery(SecuritiesDelivery):
 
     def late_transfers(self) -> list[dict[str, Any]]:
         """The buyer's transfers on which interest is yet to be charged: none, where the delay is the seller's."""
-        late = [t for t in self.transfers if t["day"] > str(self.settlement_day) and not t.get("reversed")]
+        late = [t for t in self.transfers if t["day"] > str(self.settles_on) and not t.get("reversed")]
         seller_was_late = any(each["leg"] == SELLER for each in late) and not self.delay_accepted
         if self.defaulter == SELLER or (seller_was_late and self.defaulter != BUYER):
             return []

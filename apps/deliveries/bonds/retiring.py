@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from apps.deliveries.bonds.models import BondPosition, NoticeDay
 from apps.deliveries.securities import rules
-from apps.deliveries.securities.realising import realise
+from apps.deliveries.securities.realising import mark_again, realise
 from apps.positions.holdings import changing
 from apps.positions.models import Position
 from apps.rulebook.register import Reading
@@ -43,3 +43,4 @@ def retire(day: NoticeDay, act: Act, allocated: dict[BondPosition, int]) -> None
     with changing(act, day.period, text, day.reference, after_cessation=True):
         held = [(each.account, *part) for each, lots in allocated.items() for part in _take(each, lots)]
     realise(act, day.period, held, day.edsp, rules.PRICE_DIFFERENCE)
+    mark_again(act, day.period)

@@ -25,6 +25,13 @@ def ask_for_a_decision(event: Event) -> None:
         act.open(limits.DECIDE)
 
 
+@on("delivery.extend_deadline", "delivery.waive_deadline")
+def let_the_buyer_wait_too(event: Event) -> None:
+    delivery, for_seller = event.record, any(each.key == limits.DELIVER.key for each in event.act.opened)
+    if isinstance(delivery, SecuritiesDelivery) and for_seller and not delivery.in_hand:
+        event.act.cancel(limits.TAKE, limits.DECIDE)
+
+
 @on(MOVED)
 def follow_the_day(event: Event) -> None:
     delivery, act = event.record, event.act

@@ -90,6 +90,12 @@ class SecuritiesDelivery(Cites, Delivery):
     def times(self) -> Times:
         return self.work_out_times()
 
+    @property
+    def settles_on(self) -> date:
+        """Only a delivery of shares that awaits its details has no day."""
+        assert self.settlement_day
+        return self.settlement_day
+
     def gain_to_buyer(self, from_price: Decimal, to_price: Decimal) -> tuple[Decimal, str]:
         return self.gain_on(self.quantity, from_price, to_price), self.currency
 

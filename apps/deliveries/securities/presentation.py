@@ -81,5 +81,10 @@ describe(
             Fact("nominee", "Transferor or transferee"),
         ],
     ),
-    Download("delivery-notice", "Delivery notice", _notice, when=lambda delivery: delivery.security),
+    Download(
+        "delivery-notice",
+        "Delivery notice",
+        _notice,
+        when=lambda delivery: delivery.invoice_id or delivery.account_sale_id,
+    ),
 )

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from apps.contracts.models import ContractPeriod
 from apps.members.models import Account
-from apps.settlement import ledger
+from apps.settlement import ledger, runs
 from apps.workflow.acts import Act
 
 
@@ -24,3 +24,10 @@ def realise(
     if entries:
         key = f"{matter}:{act.sequence}:{period.reference}"
         ledger.post(act, key, f"{period} settled to {price} under {matter}", act.record.cite(rule), entries)
+
+
+def mark_again(act: Act, period: ContractPeriod, price: Decimal | None = None) -> None:
+    """A daily settlement values positions from their contract prices, so it gives back what `realise` has paid."""
+    last = runs.latest(period)
+    if last and not last.final:
+        runs.settle(act, period, last.price if price is None else price, day=last.day)

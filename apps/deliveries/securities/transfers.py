@@ -174,8 +174,8 @@ def confirm_transfer(
     at = settled_at or act.at
     if at > act.at:
         raise Refusal.of_field("settled_at", "A transfer cannot be confirmed before it has happened.")
-    if london_date(at) < delivery.settlement_day:
-        message = f"This delivery does not settle until {london(delivery.settlement_day)}."
+    if london_date(at) < delivery.settles_on:
+        message = f"This delivery does not settle until {london(delivery.settles_on)}."
         raise Refusal.of_field("settled_at", message, rules.TRANSFER, code="too_early")
     if is_recorded(delivery, leg, reference):
         raise Refusal.of_field("reference", "That confirmation is already recorded.", code="duplicate")
@@ -243,7 +243,7 @@ def reverse_transfer(delivery: SecuritiesDelivery, act: Act, *, transfer: str, r
     money.pay_for(delivery, act, leg, before)
     money.invoice(delivery, act, reason, (leg,))
     act.say(f"Transfer {transfer}, of {delivery.counted(quantity)}, is reversed with its payment.")
-    if not delivery.in_hand and act.at > delivery.times.seller:
+    if not delivery.in_hand:
         act.cancel(limits.TAKE)
     if delivery.defaulter or delivery.state == "delayed":
         act.open(limits.COMPLETE)
@@ -280,7 +280,7 @@ def pass_on_entitlement(
 
 @action(SecuritiesDelivery, "The day has moved", rule=rules.TIMETABLE, by=SYSTEM, source=UNSETTLED)
 def move_the_day(delivery: SecuritiesDelivery, act: Act) -> None:
-    act.say(f"Settlement moves from {london(delivery.settlement_day)} to {london(delivery.times.day)}.")
+    act.say(f"Settlement moves from {london(delivery.settles_on)} to {london(delivery.times.day)}.")
     delivery.settlement_day = delivery.times.day
     if delivery.security:
         money.invoice(delivery, act, "the day of settlement has moved")

@@ -234,7 +234,7 @@ def name(delivery: BondDelivery, act: Act, bond: Deliverable, transferor: str) -
     delivery.bond, delivery.transferor, delivery.isin, delivery.security = bond, transferor, bond.isin, bond.name
     transfers.instruct(delivery, act)
     assert delivery.invoice
-    against = f"against {delivery.sum_of(delivery.invoice.amount)} on {london(delivery.settlement_day)}"
+    against = f"against {delivery.sum_of(delivery.invoice.amount)} on {london(delivery.settles_on)}"
     return f"{delivery.counted(delivery.lots)} of {bond}, {against}"
 
 

@@ -42,7 +42,7 @@ Reading(
 def name_bond(delivery: BondDelivery, act: Act, *, isin: Deliverable, transferor: str) -> None:
     """For lots that had no notice: the bond that the seller will deliver after all, or that will be bought in."""
     check_in_time(delivery, act.at)
-    check_good_for(isin, delivery.settlement_day)
+    check_good_for(isin, delivery.settles_on)
     act.say(f"The delivery is of {name(delivery, act, isin, transferor)}. The default stands.")
 
 
