@@ -1,5 +1,6 @@
 import pytest
 
+from apps.disputes.models import Case
 from apps.members import standing
 from apps.notifications.models import Notification
 from apps.rehearsals.stages.membership import named
@@ -175,3 +176,11 @@ def test_the_panel_completes_early_with_a_reason_and_a_contract_in_time_reopens(
     assert bar("ELM") is None
     notify(desk)
     assert (state(ELM), bar("ELM")) == ("declared", "defaulter")
+
+
+def test_scenario_9_a_defaulters_delivery_is_not_referred(gasoil):
+    desk = gasoil().through("allocate")
+    declare(desk, "BRK")
+    desk.at("2024-03-13T10:30")  # the buyer has nominated no range
+    case = desk.do("ALD", "report_non_performance", "ALD/BRK") and Case.fetch(Case.objects.get().pk)
+    assert desk.refused("exchange", "refer", case).rule == "I.18(a)"
