@@ -181,6 +181,5 @@ def test_the_panel_completes_early_with_a_reason_and_a_contract_in_time_reopens(
 def test_scenario_9_a_defaulters_delivery_is_not_referred(gasoil):
     desk = gasoil().through("allocate")
     declare(desk, "BRK")
-    desk.at("2024-03-13T10:30")  # the buyer has nominated no range
-    case = desk.do("ALD", "report_non_performance", "ALD/BRK") and Case.fetch(Case.objects.get().pk)
-    assert desk.refused("exchange", "refer", case).rule == "I.18(a)"
+    desk.do("ALD", "report_non_performance", "ALD/BRK")
+    assert desk.refused("exchange", "refer", Case.objects.get()).rule == "I.18(a)"
