@@ -1,6 +1,10 @@
-from apps.compliance.models import Offence
+from apps.compliance.limits import PRIVATE
+from apps.compliance.models import Fine, Offence
+from apps.compliance.schedule import ITEMS
 from apps.contracts.presentation import MARKET
-from apps.portal.describing import Collection, Fact, Filter, describe
+from apps.disputes.proceedings.presentation import describe_proceeding
+from apps.members.models import Role
+from apps.portal.describing import Collection, Fact, Filter, Related, describe
 
 describe(
     Offence,
@@ -9,7 +13,10 @@ describe(
     Fact("rule", listed=True),
     Fact("subject", "Arose on", listed=True),
     Fact("reported_at", "Reported", "opened_at", "instant", listed=True, order="opened_at"),
+    Fact("in_the_schedule", "In the Schedule as", lambda offence: ITEMS.get(offence.item)),
+    Fact("delivery", kind="link"),
     Fact("description"),
+    Related("fines", "offence", "Fine", PRIVATE, without=("member", "item", "published_at")),
 )
 Collection(
     "offences",
@@ -19,4 +26,29 @@ Collection(
     MARKET,
     [Filter("member", "member__code"), Filter("item")],
     "Reports to the compliance officer. A recorded offence is not yet a fine.",
+)
+
+describe(
+    Fine,
+    Fact("member", get="member.code", listed=True, order="member__code"),
+    Fact("item", get="offence.item", listed=True),
+    Fact("currency", listed=True),
+    Fact("amount", get=lambda fine: fine.amount if fine.imposed_by else None, kind="money", listed=True),
+    Fact("offence", kind="link", audience=PRIVATE),
+    Fact("description", "What was reported", "offence.description"),
+    Fact("imposed_by", get=lambda fine: fine.imposed_by and Role(fine.imposed_by).label),
+    Fact("working"),
+    Fact("received", get=lambda fine: fine.received or None, kind="money"),
+    Fact("costs", "Costs owed, GBP", lambda fine: fine.costs or None, "money"),
+    Fact("outcome"),
+)
+describe_proceeding(Fine)
+Collection(
+    "fines",
+    Fine,
+    "Fines",
+    "Proceedings",
+    (Role.MEMBER, Role.COMPLIANCE, Role.ARC, Role.SECRETARY, Role.PANELLIST, Role.DIRECTOR),
+    [Filter("member", "member__code")],
+    "Only the member, Compliance and the body that hears it can see a fine. Those that are published are notices.",
 )
