@@ -1,0 +1,178 @@
+"""E.10(d) to (g), and the Schedule of Common Offences."""
+
+from decimal import Decimal
+
+import pytest
+
+from apps.compliance.models import Fine, Offence
+from apps.contracts.notices.models import Notice
+from apps.deliveries.gasoil.models import GasoilDelivery
+from apps.notifications.models import Notification
+
+ON = "ALD 3.2"
+
+
+@pytest.fixture
+def desk(rehearse):
+    people = [{"name": role, "role": role} for role in ("arc", "secretary", "director")]
+    panellists = [{"name": "judge"}, {"name": "friend", "interests": ["ALD"]}]
+    desk = rehearse("2024-03-25T09:00", members=["ALD", "OUT"], people=people, panellists=panellists)
+    desk.do("clearing-house", "record_offence", "offences", member="ALD", item="3.2")
+    return desk
+
+
+@pytest.fixture
+def demanded(desk):
+    desk.at("2024-03-28T10:00").do("compliance", "demand_fine", ON)
+    return desk
+
+
+def fine(desk, on=ON):
+    found = desk.report()["fines"][on]
+    return found | {"due": {action: when[:10] for action, when in found["due"].items()}}
+
+
+def test_a_demand_is_overdue_and_publishable_only_when_the_time_to_appeal_has_passed_too(demanded):
+    found = fine(demanded)
+    assert (found["amount"], found["currency"]) == ("100.00", "GBP")
+    assert (found["due"]["record_payment"], found["due"]["appeal"]) == ("2024-04-04", "2024-04-08")
+    assert fine(demanded.at("2024-04-08T23:59"))["stage"] == "demanded"
+    demanded.refused("compliance", "publish", ON)
+    assert fine(demanded.at("2024-04-09T00:00"))["stage"] == "overdue"
+    assert Offence.objects.get(rule="E.10(e)").member.code == "ALD"
+    demanded.do("compliance", "publish", ON)
+    assert "GBP 100.00" in Notice.visible_to(demanded.user("OUT")).get().text
+    assert not Fine.visible_to(demanded.user("OUT"))
+    assert demanded.do("compliance", "record_payment", ON).record.state == "paid"
+
+
+def test_an_appeal_a_day_late_is_refused(demanded):
+    assert demanded.at("2024-04-09T09:00").refused("ALD", "appeal", ON).code == "too_late"
+
+
+def test_an_appeal_suspends_the_demand_until_it_fails(demanded):
+    demanded.at("2024-04-08T16:00").do("ALD", "appeal", ON)
+    found = fine(demanded.at("2024-05-01T10:00"))
+    assert (found["stage"], "record_payment" in found["due"]) == ("appealed", False)
+    demanded.refused("compliance", "publish", ON)
+    assert demanded.refused("compliance", "decide_appeal", ON, decision="affirmed").code == "forbidden"
+    demanded.do("arc", "decide_appeal", ON, decision="affirmed")
+    assert fine(demanded)["due"] == {"record_payment": "2024-05-08"}
+    assert demanded.refused("ALD", "appeal", ON).code == "wrong_state"
+    assert fine(demanded.at("2024-05-09T00:00"))["stage"] == "overdue"
+    demanded.do("compliance", "extend_deadline", ON, deadline="payment", until="2024-05-20T12:00")
+    assert (fine(demanded)["stage"], Offence.objects.get(rule="E.10(e)").state) == ("payable", "withdrawn")
+
+
+def test_the_arcs_fine_is_appealed_to_a_disciplinary_panel_in_seven_days_holiday_or_not(desk):
+    desk.do("compliance", "refer_to_arc", ON)
+    desk.do("arc", "impose_fine", ON)
+    assert fine(desk)["due"]["appeal"] == "2024-04-01"
+    desk.at("2024-04-01T23:00").do("ALD", "appeal", ON)
+    desk.refused("secretary", "convene_panel", ON, members=["judge", "friend"], chair="judge")
+    desk.do("secretary", "convene_panel", ON, members=["judge"], chair="judge")
+    assert desk.refused("arc", "decide_appeal", ON, decision="affirmed").code == "forbidden"
+    assert "amount" in desk.refused("judge", "decide_appeal", ON, decision="varied").fields
+    desk.do("judge", "decide_appeal", ON, decision="varied", amount="60", costs="25")
+    assert "GBP 60.00 and costs of GBP 25.00" in desk.do("compliance", "record_payment", ON).text
+
+
+def serious(gasoil, lots, price="812.25"):
+    positions = [{"member": "ALD", "lots": -lots, "price": price}, {"member": "BRK", "lots": lots, "price": price}]
+    desk = gasoil(positions=positions).through("allocate", tender={"lots": lots})
+    finding = {"member": "ALD", "delivery": desk.delivery().reference}
+    assert "delivery" in desk.refused("compliance", "record_offence", "offences", item="1.2", **finding).fields
+    desk.do("compliance", "record_offence", "offences", item="1.1", **finding)
+    return desk
+
+
+@pytest.mark.parametrize(
+    ("lots", "affected", "amount"), [(10, None, "8122.50"), (1, None, "1000.00"), (10, 3, "2436.75")]
+)
+def test_a_category_1_fine_is_one_percent_with_a_minimum(gasoil, lots, affected, amount):
+    desk = serious(gasoil, lots)
+    assert "lots" in desk.refused("compliance", "demand_fine", "ALD 1.1", lots=11).fields
+    desk.do("compliance", "demand_fine", "ALD 1.1", lots=affected)
+    assert (fine(desk, "ALD 1.1")["amount"], fine(desk, "ALD 1.1")["currency"]) == (amount, "USD")
+
+
+def test_the_minimum_needs_a_rate_in_another_currency(gasoil, monkeypatch):
+    monkeypatch.setattr(GasoilDelivery, "contract_value", lambda delivery: (Decimal(20_000), "GBP"))
+    desk = serious(gasoil, 1)
+    assert "usd_rate" in desk.refused("compliance", "demand_fine", "ALD 1.1").fields
+    desk.do("compliance", "demand_fine", "ALD 1.1", usd_rate="0.7912")
+    assert fine(desk, "ALD 1.1")["amount"] == "791.20"
+
+
+def test_the_arc_is_warned_of_its_cap_and_may_still_decide(gasoil):
+    desk = serious(gasoil, 500)
+    desk.do("compliance", "refer_to_arc", "ALD 1.1")
+    assert desk.refused("arc", "impose_fine", "ALD 1.1").rule == "E.7.0(a)"
+    desk.do("arc", "impose_fine", "ALD 1.1", beyond_cap=True)
+    assert fine(desk, "ALD 1.1")["amount"] == "406125.00"
+
+
+def test_a_fine_outside_the_schedule_is_a_setting(desk):
+    offence = desk.do("compliance", "record_offence", "offences", member="ALD").record
+    assert desk.refused("compliance", "demand_fine", offence, fixed_for="efp_report").code == "missing_setting"
+    desk.stage.setting("efp_report_fine", "50")
+    desk.do("compliance", "demand_fine", offence, fixed_for="efp_report", days=3)
+    assert Fine.objects.get().amount == 150
+
+
+def test_the_officer_may_enquire_and_drop_it_and_the_arc_may_act_otherwise(desk):
+    desk.do("compliance", "enquire", ON, until="2024-03-27T12:00")
+    desk.do("ALD", "explain", ON, reason="Our line was down.")
+    desk.do("compliance", "drop", ON)
+    assert "line was down" not in desk.api("clearing-house").get(f"/api/v1/offences/{Offence.objects.get().pk}/").text
+    desk.do("clearing-house", "record_offence", "offences", member="ALD", item="3.2")
+    desk.do("compliance", "refer_to_arc", ON)
+    desk.do("arc", "take_other_action", ON, steps=["warning"])
+    assert (fine(desk)["stage"], desk.offences) == ("dropped", [ON, ON])
+
+
+def test_a_fine_that_was_paid_is_refunded_when_it_is_quashed(demanded):
+    demanded.do("compliance", "record_payment", ON)
+    demanded.do("ALD", "appeal", ON)
+    demanded.do("arc", "decide_appeal", ON, decision="quashed")
+    assert fine(demanded)["stage"] == "refund_due"
+    assert demanded.do("compliance", "record_refund", ON).record.state == "quashed"
+
+
+def test_an_appeal_to_the_arc_is_withdrawn_only_with_its_leave(demanded):
+    demanded.do("ALD", "appeal", ON)
+    for leave, after in (("refused", "appealed"), ("given", "payable")):
+        demanded.do("ALD", "withdraw_appeal", ON)
+        assert demanded.do("arc", "answer_withdrawal", ON, leave=leave).record.state == after
+
+
+def test_the_directors_may_waive_a_fine(demanded):
+    assert demanded.refused("director", "waive_fine", ON).code == "not_found"
+    demanded.do("ALD", "request_waiver", ON)
+    demanded.do("director", "waive_fine", ON)
+    assert fine(demanded.at("2024-05-01T09:00"))["stage"] == "waived"
+
+
+def test_only_the_member_compliance_and_the_body_that_hears_it_know_of_a_fine(demanded):
+    def who_knows():
+        names = ("ALD", "OUT", "compliance", "clearing-house", "exchange", "arc", "secretary", "director", "judge")
+        urls = ("/api/v1/fines/", "/api/v1/offences/", f"/offences/{Offence.objects.earliest('pk').pk}/", "/ledger/")
+        clients = {name: demanded.browser(name) for name in names}
+        reading = {name for name, client in clients.items() if any("FIN-" in client.get(url).text for url in urls)}
+        told = set(Notification.objects.filter(subject__contains="FIN-").values_list("user__username", flat=True))
+        return {name.lower() for name in reading | told}
+
+    demanded.at("2024-04-09T09:00")
+    assert who_knows() == {"ald", "compliance"}
+    letter = {"party": "offender", "received_at": "2024-04-08T12:00", "reason": "By hand."}
+    demanded.do("compliance", "appeal", ON, entered_for=letter)
+    assert who_knows() == {"ald", "compliance", "arc", "secretary"}
+    assert Offence.objects.get(rule="E.10(e)").state == "withdrawn"
+
+
+def test_a_fine_falls_with_a_miss_that_proves_not_to_be_one(gasoil):
+    desk = gasoil().through("allocate").at("2024-03-13T10:30")
+    desk.do("compliance", "demand_fine", "BRK 3.3")
+    phoned = {"party": "buyer", "received_at": "2024-03-13T09:55", "reason": "By phone."}
+    desk.do("clearing-house", "nominate_range", "ALD/BRK", entered_for=phoned)
+    assert (desk.offences, fine(desk, "BRK 3.3")["stage"]) == ([], "dropped")
