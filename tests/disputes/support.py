@@ -5,13 +5,18 @@ from io import BytesIO
 from pypdf import PdfReader
 
 from apps.disputes.models import Case
+from apps.settlement import ledger
+from tests.support.desk import GASOIL
 
 ON = "ALD/BRK"
-CAST = {
+SCRIPT = GASOIL | {
+    "settings": {"withheld_interest_rate": "5"},
     "committee": [
         {"name": "chairman", "chairman": True},
         *({"name": f"p{number}"} for number in range(1, 6)),
         {"name": "conflicted", "interests": ["ALD"]},
+        {"name": "client", "interests": ["sample CUSTOMER"]},
+        {"name": "slow", "confirms": False},
     ],
     "experts": [{"name": "Quillon"}],
     "people": [{"name": "secretary", "role": "secretary"}],
@@ -41,7 +46,7 @@ def case():
 
 
 def stage(desk):
-    return desk.report()["cases"][ON]["stage"]
+    return Case.objects.values_list("state", flat=True).latest("pk")
 
 
 def due(desk):
@@ -49,7 +54,7 @@ def due(desk):
 
 
 def owed(desk):
-    return desk.report()["outstanding"]["USD"]
+    return f"{ledger.outstanding().get('USD', 0):.2f}"
 
 
 def pdf_text(response):

@@ -8,6 +8,10 @@ from tests.disputes.support import COSTS, INVOICE_BACK, ON, case, due, go, owed,
 APPEAL = {"against": "costs", "grounds": ["disproportionate"]}
 
 
+def prepare(desk):
+    go(desk.through("nominate_delivery_day"), "determine")
+
+
 def test_with_no_appeal_the_case_becomes_final_and_the_costs_bind(dispute):
     desk = dispute("determine")
     assert due(desk)["appeal"] == "2024-04-12T23:59"
@@ -47,7 +51,7 @@ def test_what_may_be_appealed_by_whom_and_on_what_grounds(dispute):
 
 
 def test_the_appeals_panel_is_the_chairman_and_two_who_have_not_sat(dispute):
-    desk = dispute("appeal", convene_panel={"members": ["p1", "p2", "p3"]})
+    desk = dispute("appeal")
     for members in (["chairman", "p3", "p4"], ["chairman", "p4"], ["chairman", "p4", "conflicted"]):
         desk.refused("chairman", "convene_appeals_panel", ON, members=members)
     desk.refused("chairman", "convene_appeals_panel", ON, members=["chairman", "p4", "p5"], chair="p4")
@@ -58,14 +62,6 @@ def test_the_appeals_panel_is_the_chairman_and_two_who_have_not_sat(dispute):
     go(desk, "decide_appeal", "decide_appeal")
     assert (stage(desk), owed(desk)) == ("final", "4000.00")
     assert Notification.objects.filter(user__username="p1", subject__contains="dismissed").exists()
-
-
-def test_a_chairman_who_sat_appoints_a_stand_in(dispute):
-    desk = dispute("appeal", convene_panel={"members": ["p1", "p2", "chairman"]})
-    desk.refused("chairman", "convene_appeals_panel", ON, members=["chairman", "p4", "p5"])
-    desk.do("chairman", "convene_appeals_panel", ON, members=["p3", "p4", "p5"], chair="p4")
-    desk.do("p4", "decide_appeal", ON, decision="allowed", directions=[COSTS | {"amount": "1500"}])
-    assert (owed(desk), desk.offences) == ("1500.00", ["ALD 1.1"])
 
 
 def test_an_allowed_appeal_yields_only_compensation_or_costs(dispute):

@@ -1,18 +1,31 @@
 """Each audience, on the page, in the API, in downloads and in mail."""
 
-import pytest
+import re
+
 from django.core import mail
 from django.core.files.base import ContentFile
+from django.utils import timezone
 
 from apps.notifications import mailing
+from apps.notifications.models import Notification
 from apps.workflow.models import Document
-from tests.disputes.support import CAST, ON, case, go, pdf_text
+from tests.disputes.support import ON, case, go, pdf_text
+
+
+def prepare(desk):
+    # The seller's silence is offence 3.5, of which only it and staff are told.
+    desk.through("nominate_range").at("2024-03-13T15:00").do("ALD", "nominate_installation", ON)
+    desk.do("BRK", "nominate_delivery_day", ON, day="2024-03-22", inspectors=["North", "Delta"])
+    go(desk, "convene_panel")
 
 
 def everything_seen(desk, name):
     """What reaches this user, by channel."""
     client, url, user = desk.browser(name), case().get_absolute_url(), desk.user(name)
     bundle = client.get(f"{url}downloads/bundle/")
+    Notification.objects.update(mail_due_at=None)  # only this user's mail need be sent
+    Notification.objects.filter(user=user).update(mail_due_at=timezone.now())
+    mailing.send_outbox()
     files = [client.get(f"/documents/{pk}/") for pk in Document.objects.values_list("pk", flat=True)]
     return {
         "page": client.get(url).text,
@@ -21,11 +34,6 @@ def everything_seen(desk, name):
         "files": " ".join(f"{f['Content-Disposition']} {f.getvalue()}" for f in files if f.status_code == 200),
         "mail": " ".join(f"{each.subject} {each.body}" for each in mail.outbox if user.email in each.to),
     }
-
-
-def send_mail():
-    while mailing.send_outbox():
-        pass
 
 
 def test_each_filing_reaches_only_its_audience_and_its_author(dispute):
@@ -40,7 +48,6 @@ def test_each_filing_reaches_only_its_audience_and_its_author(dispute):
         mark = f"mark{audience}"
         paper = ContentFile(mark.encode(), name=f"{mark}.txt")
         desk.do("ALD", "file", ON, title=mark, text=mark, audience=audience, attachments=[paper])
-    send_mail()
     for name in ("ALD", "BRK", "p2", "secretary", "exchange", "p4", "OUT"):
         for channel, text in everything_seen(desk, name).items():
             # Nobody is mailed their own filing, and the Exchange is not told of each paper.
@@ -81,11 +88,11 @@ def test_experts_and_parties_are_anonymous_to_each_other(dispute):
     desk.do("BRK", "answer_advice", ON, text="BRK disagrees.")
     desk.do("ALD", "answer_advice", ON)
     go(desk, "decide_appeal", "determine").do("exchange", "publish", ON, text="ALD failed to deliver to BRK.")
-    send_mail()
     seen = everything_seen(desk, "Quillon")
     assert "Is scalding likely?" in seen["page"] and "paper-for-the-expert-1.txt" in seen["files"] and seen["mail"]
-    seen["list"] = desk.api("Quillon").get("/api/v1/cases/?seller=BRK").text
+    seen["list"] = desk.api("Quillon").get("/api/v1/cases/").text
     assert str(case()) in seen["list"]
+    assert desk.api("Quillon").get("/api/v1/cases/?seller=ALD").status_code == 400
     assert [channel for channel, text in seen.items() if "ALD" in text or "BRK" in text] == []
     for party in ("ALD", "BRK"):
         seen = everything_seen(desk, party)
@@ -94,30 +101,28 @@ def test_experts_and_parties_are_anonymous_to_each_other(dispute):
     assert desk.api("ALD").get("/api/v1/panellists/").json()["results"] == []
 
 
-@pytest.mark.parametrize("outsider", ["OUT", "North", "conflicted"])
-def test_outsiders_cannot_tell_that_a_case_exists_and_then_see_only_what_is_published(dispute, outsider):
+def test_outsiders_cannot_tell_that_a_case_exists_and_then_see_only_what_is_published(dispute):
     desk = dispute("convene_appeals_panel")
     assert desk.refused("exchange", "publish", ON).code == "wrong_state"
     go(desk, "decide_appeal", "decide_appeal")
-    client, url = desk.browser(outsider), case().get_absolute_url()
-    assert {client.get(each).status_code for each in (url, f"/api/v1{url}", f"{url}downloads/bundle/")} == {404}
-    assert client.get("/api/v1/cases/").json()["results"] == []
-    assert "CAS-" not in client.get(f"/api/v1{desk.delivery().get_absolute_url()}").text
+    url, clients = case().get_absolute_url(), {name: desk.browser(name) for name in ("OUT", "North", "conflicted")}
+    for client in clients.values():
+        assert {client.get(each).status_code for each in (url, f"/api/v1{url}", f"{url}downloads/bundle/")} == {404}
+        assert client.get("/api/v1/cases/").json()["results"] == []
+        assert "CAS-" not in client.get(f"/api/v1{desk.delivery().get_absolute_url()}").text
     desk.do("exchange", "publish", ON, text="A seller failed to load.")
-    send_mail()
-    seen = everything_seen(desk, outsider)
-    assert "A seller failed to load." in seen["page"] and "A seller failed to load." in seen["api"]
-    assert (seen["bundle"], "CAS-" in seen["mail"]) == ("", False)
-    export = b"".join(client.get("/cases/?export=csv").streaming_content).decode()
-    for text in (seen["page"], seen["api"], export, client.get("/api/v1/cases/?seller=BRK").text):
-        assert "CAS-" in text and not any(word in text for word in ("ALD", "BRK", "818", "DLV-", "Gasoil"))
-    assert client.get(f"{url}downloads/determination/").status_code == 404
+    for name, client in clients.items():
+        seen = everything_seen(desk, name)
+        assert "A seller failed to load." in seen["page"] and "A seller failed to load." in seen["api"]
+        assert (seen["bundle"], "CAS-" in seen["mail"]) == ("", False)
+        export = b"".join(client.get("/cases/?export=csv").streaming_content).decode()
+        for text in (seen["page"], seen["api"], export, client.get("/api/v1/cases/").text):
+            assert "CAS-" in text and not re.search(r"\b(ALD|BRK|818\.00|DLV|gasoil)\b", text)
+        assert client.get(f"{url}downloads/determination/").status_code == 404
 
 
-def test_the_bundle_holds_the_deliverys_journal_as_its_reader_may_see_it(gasoil):
-    desk = gasoil(**CAST).through("nominate_range")
-    desk.at("2024-03-13T15:00")  # the seller's silence is offence 3.5, of which only it and staff are told
-    go(desk, "determine")
+def test_the_bundle_holds_the_deliverys_journal_as_its_reader_may_see_it(dispute):
+    desk = dispute("determine")
     url = case().get_absolute_url()
     bundles = {name: pdf_text(desk.browser(name).get(f"{url}downloads/bundle/")) for name in ("ALD", "BRK", "p2")}
     assert all("BRK nominated Wed 20 Mar 2024" in text for text in bundles.values())

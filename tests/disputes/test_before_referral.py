@@ -10,7 +10,11 @@ from apps.members.models import Member
 from apps.notifications.models import Notification
 from apps.notifications.reminding import remind
 from apps.workflow import clock
-from tests.disputes.support import ON, case, due, owed, stage
+from tests.disputes.support import INVOICE_BACK, ON, case, due, go, owed, stage
+
+
+def prepare(desk):
+    desk.through("nominate_delivery_day")
 
 
 def settle(desk, **terms):
@@ -31,8 +35,7 @@ def test_an_unsettled_case_passes_to_the_exchange_after_five_calendar_days(dispu
     assert desk.refused("exchange", "determine_by_exchange", ON).code == "must_refer"
 
 
-def test_only_a_party_or_the_clearing_house_reports_and_only_against_a_party(gasoil):
-    desk = gasoil().through("allocate")
+def test_only_a_party_or_the_clearing_house_reports_and_only_against_a_party(desk):
     assert desk.refused("OUT", "report_non_performance", ON, against="ALD").code == "not_found"
     assert "against" in desk.refused("BRK", "report_non_performance", ON, against="OUT").fields
     assert desk.refused("clearing-house", "claim_force_majeure", ON).code == "forbidden"
@@ -68,8 +71,7 @@ def test_a_settlement_that_was_in_time_counts_when_it_is_entered_afterwards(disp
     assert stage(desk) == "settled"
 
 
-def test_force_majeure_goes_straight_to_the_exchange_and_must_be_referred(gasoil):
-    desk = gasoil().through("accept_range")
+def test_force_majeure_goes_straight_to_the_exchange_and_must_be_referred(desk):
     desk.do("ALD", "claim_force_majeure", ON)
     assert stage(desk) == "with_exchange"
     settle(desk)
@@ -78,23 +80,23 @@ def test_force_majeure_goes_straight_to_the_exchange_and_must_be_referred(gasoil
     assert stage(desk) == "referred"
 
 
-def late_documents(gasoil):
-    desk = gasoil().through("record_inspection").at("2024-03-28T12:00")
+def late_documents(desk):
+    desk = desk.through("record_inspection").at("2024-03-28T12:00")
     desk.do("ALD", "lodge_documents", ON)
     assert desk.refused("ALD", "accept_documents", ON).code == "forbidden"
     return desk
 
 
-def test_accepted_documents_lead_to_the_exchanges_determination(gasoil):
-    desk = late_documents(gasoil)
+def test_accepted_documents_lead_to_the_exchanges_determination(desk):
+    desk = late_documents(desk)
     desk.do("BRK", "accept_documents", ON)
     assert desk.refused("exchange", "refer", ON).rule == "I.17(c)(i)"
     desk.do("exchange", "determine_by_exchange", ON)
     assert stage(desk) == "final"
 
 
-def test_refused_documents_must_be_referred(gasoil):
-    desk = late_documents(gasoil)
+def test_refused_documents_must_be_referred(desk):
+    desk = late_documents(desk)
     desk.do("BRK", "refuse_documents", ON)
     assert desk.refused("exchange", "determine_by_exchange", ON).rule == "I.17(c)(ii)"
     assert desk.refused("BRK", "accept_documents", ON).code == "not_open"
@@ -105,8 +107,8 @@ def test_documents_cannot_be_accepted_in_a_case_about_loading(dispute):
     assert dispute("report_non_performance").refused("BRK", "accept_documents", ON).code == "not_open"
 
 
-def test_a_missed_payment_opens_a_case_against_the_buyer(gasoil):
-    gasoil().through("release_documents").at("2024-04-02T12:00:01")
+def test_a_missed_payment_opens_a_case_against_the_buyer(desk):
+    desk.through("release_documents").at("2024-04-02T12:00:01")
     assert [(each["kind"], each["against"]) for each in case().failures] == [("payment", "buyer")]
 
 
@@ -133,16 +135,15 @@ def test_the_fee_may_be_charged_reduced_or_waived(dispute):
     assert owed(desk) == "0.00"
 
 
-def withheld(gasoil):
+def withheld(desk):
     """10% of 20 lots × 100 t × 820.00 is withheld on 2 April."""
-    desk = gasoil(settings={"withheld_interest_rate": "5"})
     desk.through("release_documents", record_inspection={"results": {"sulphur_ppm": "12"}})
     desk.do("BRK", "dispute_quality", ON)
     return desk
 
 
-def test_withheld_money_is_released_with_interest_when_the_case_ends(gasoil):
-    desk = withheld(gasoil).through("pay_seller")
+def test_withheld_money_is_released_with_interest_when_the_case_ends(desk):
+    desk = withheld(desk).through("pay_seller")
     assert desk.delivery().withheld == Decimal(164_000)
     assert desk.refused("clearing-house", "release_withheld", ON).code == "case_open"
     settle(desk.at("2024-04-12T10:00"), withheld_to_buyer="20000")
@@ -152,8 +153,8 @@ def test_withheld_money_is_released_with_interest_when_the_case_ends(gasoil):
     assert (desk.delivery().state, owed(desk)) == ("paid", "0.00")
 
 
-def test_nothing_is_withheld_once_the_dispute_has_ended(gasoil):
-    desk = withheld(gasoil)
+def test_nothing_is_withheld_once_the_dispute_has_ended(desk):
+    desk = withheld(desk)
     settle(desk)
     desk.do("exchange", "determine_by_exchange", ON)
     assert desk.through("pay_seller").delivery().state == "paid"
@@ -176,11 +177,25 @@ def test_a_family_may_have_an_outside_forum(dispute, monkeypatch):
     assert (stage(desk), case().decisions[0]["body"]) == ("final", "Refined Sugar Association")
 
 
-def test_the_clearing_house_may_be_a_party(gasoil):
-    desk = gasoil().through("allocate")
+def test_the_clearing_house_may_be_a_party(desk):
     Delivery.objects.update(buyer=None, buyer_account=None)
     on = "ALD/clearing-house"
     desk.do("ALD", "report_non_performance", on, against="clearing-house")
     desk.do("clearing-house", "settle_amicably", on)
     desk.do("ALD", "settle_amicably", on)
     assert (case().state, case().failures[0]["against"]) == ("settled", "buyer")
+
+
+def test_invoicing_back_a_delivery_with_money_withheld_releases_it(desk):
+    withheld(desk).through("pay_seller").do("exchange", "refer", ON)
+    desk.do("chairman", "convene_panel", ON, members=["p1", "p2", "p3"], chair="p1")
+    desk.do("p1", "determine", ON, finding="failed_to_perform", directions=[INVOICE_BACK])
+    # The seller returns the 1,640,000 that it has had, and the buyer is repaid it.
+    assert (desk.delivery().withheld, owed(desk)) == (0, "3280000.00")
+
+
+def test_a_panel_may_find_against_either_party_where_blame_is_open(desk):
+    go(desk, "convene_panel", "refer")
+    assert "against" in desk.refused("p1", "determine", ON, finding="failed_to_perform", against=None).fields
+    desk.do("p1", "determine", ON, finding="failed_to_perform", against="BRK")
+    assert desk.at("2024-04-11T00:01").offences == ["BRK 1.2"]

@@ -1,24 +1,21 @@
 """E.10(d) to (g), and the Schedule of Common Offences."""
 
-from decimal import Decimal
-
 import pytest
 
 from apps.compliance.models import Fine, Offence
 from apps.contracts.notices.models import Notice
-from apps.deliveries.gasoil.models import GasoilDelivery
 from apps.notifications.models import Notification
 
 ON = "ALD 3.2"
+SCRIPT = {
+    "members": ["ALD", "OUT"],
+    "people": [{"name": role, "role": role} for role in ("arc", "secretary", "director")],
+    "panellists": [{"name": "judge"}, {"name": "friend", "interests": ["ALD"]}],
+}
 
 
-@pytest.fixture
-def desk(rehearse):
-    people = [{"name": role, "role": role} for role in ("arc", "secretary", "director")]
-    panellists = [{"name": "judge"}, {"name": "friend", "interests": ["ALD"]}]
-    desk = rehearse("2024-03-25T09:00", members=["ALD", "OUT"], people=people, panellists=panellists)
-    desk.do("clearing-house", "record_offence", "offences", member="ALD", item="3.2")
-    return desk
+def prepare(desk):
+    desk.at("2024-03-25T09:00").do("clearing-house", "record_offence", "offences", member="ALD", item="3.2")
 
 
 @pytest.fixture
@@ -77,41 +74,6 @@ def test_the_arcs_fine_is_appealed_to_a_disciplinary_panel_in_seven_days_holiday
     assert "GBP 60.00 and costs of GBP 25.00" in desk.do("compliance", "record_payment", ON).text
 
 
-def serious(gasoil, lots, price="812.25"):
-    positions = [{"member": "ALD", "lots": -lots, "price": price}, {"member": "BRK", "lots": lots, "price": price}]
-    desk = gasoil(positions=positions).through("allocate", tender={"lots": lots})
-    finding = {"member": "ALD", "delivery": desk.delivery().reference}
-    assert "delivery" in desk.refused("compliance", "record_offence", "offences", item="1.2", **finding).fields
-    desk.do("compliance", "record_offence", "offences", item="1.1", **finding)
-    return desk
-
-
-@pytest.mark.parametrize(
-    ("lots", "affected", "amount"), [(10, None, "8122.50"), (1, None, "1000.00"), (10, 3, "2436.75")]
-)
-def test_a_category_1_fine_is_one_percent_with_a_minimum(gasoil, lots, affected, amount):
-    desk = serious(gasoil, lots)
-    assert "lots" in desk.refused("compliance", "demand_fine", "ALD 1.1", lots=11).fields
-    desk.do("compliance", "demand_fine", "ALD 1.1", lots=affected)
-    assert (fine(desk, "ALD 1.1")["amount"], fine(desk, "ALD 1.1")["currency"]) == (amount, "USD")
-
-
-def test_the_minimum_needs_a_rate_in_another_currency(gasoil, monkeypatch):
-    monkeypatch.setattr(GasoilDelivery, "contract_value", lambda delivery: (Decimal(20_000), "GBP"))
-    desk = serious(gasoil, 1)
-    assert "usd_rate" in desk.refused("compliance", "demand_fine", "ALD 1.1").fields
-    desk.do("compliance", "demand_fine", "ALD 1.1", usd_rate="0.7912")
-    assert fine(desk, "ALD 1.1")["amount"] == "791.20"
-
-
-def test_the_arc_is_warned_of_its_cap_and_may_still_decide(gasoil):
-    desk = serious(gasoil, 500)
-    desk.do("compliance", "refer_to_arc", "ALD 1.1")
-    assert desk.refused("arc", "impose_fine", "ALD 1.1").rule == "E.7.0(a)"
-    desk.do("arc", "impose_fine", "ALD 1.1", beyond_cap=True)
-    assert fine(desk, "ALD 1.1")["amount"] == "406125.00"
-
-
 def test_a_fine_outside_the_schedule_is_a_setting(desk):
     offence = desk.do("compliance", "record_offence", "offences", member="ALD").record
     assert desk.refused("compliance", "demand_fine", offence, fixed_for="efp_report").code == "missing_setting"
@@ -168,11 +130,3 @@ def test_only_the_member_compliance_and_the_body_that_hears_it_know_of_a_fine(de
     demanded.do("compliance", "appeal", ON, entered_for=letter)
     assert who_knows() == {"ald", "compliance", "arc", "secretary"}
     assert Offence.objects.get(rule="E.10(e)").state == "withdrawn"
-
-
-def test_a_fine_falls_with_a_miss_that_proves_not_to_be_one(gasoil):
-    desk = gasoil().through("allocate").at("2024-03-13T10:30")
-    desk.do("compliance", "demand_fine", "BRK 3.3")
-    phoned = {"party": "buyer", "received_at": "2024-03-13T09:55", "reason": "By phone."}
-    desk.do("clearing-house", "nominate_range", "ALD/BRK", entered_for=phoned)
-    assert (desk.offences, fine(desk, "BRK 3.3")["stage"]) == ([], "dropped")

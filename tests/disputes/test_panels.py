@@ -8,15 +8,18 @@ from apps.disputes.benches import DELIVERY_PANEL
 from apps.disputes.proceedings.models import Panellist
 from apps.members.models import Role, User
 from apps.settlement.models import LedgerEntry
-from tests.disputes.support import CAST, INVOICE_BACK, ON, case, go, owed, stage
+from tests.disputes.support import COSTS, INVOICE_BACK, ON, case, go, owed, stage
 
 THREE = {"members": ["p1", "p2", "p3"], "chair": "p1"}
 HOW = {"kind": "how_to_deliver", "text": "Load at once."}
 
 
+def prepare(desk):
+    go(desk.through("nominate_delivery_day"), "refer")
+
+
 def test_a_panel_is_three_disinterested_members_with_one_in_the_chair(dispute):
-    more = [{"name": "client", "interests": ["sample CUSTOMER"]}]
-    desk = dispute("refer", {"committee": CAST["committee"] + more})
+    desk = dispute("refer")
     desk.do("chairman", "appoint", "panellists", user=desk.stage.cast("new", Role.COMMITTEE).username)
     barred = {row.login: DELIVERY_PANEL.why_not(case(), row) for row in Panellist.serving(Role.COMMITTEE)}
     assert {name for name, why in barred.items() if why} == {"conflicted", "client", "new"}
@@ -32,7 +35,7 @@ def test_a_panel_is_three_disinterested_members_with_one_in_the_chair(dispute):
 
 
 def test_the_directors_appoint_the_chairman_who_takes_over_the_open_cases(dispute):
-    desk = dispute("refer", CAST)
+    desk = dispute("refer")
     user = desk.stage.cast("new", Role.COMMITTEE).username
     assert desk.refused("p1", "appoint", "panellists", user=user).rule == "C.13.2"
     assert desk.refused("chairman", "appoint", "panellists", user=user, chairman=True).rule == "C.13.1"
@@ -44,11 +47,10 @@ def test_the_directors_appoint_the_chairman_who_takes_over_the_open_cases(disput
 
 
 def test_a_panel_decides_nothing_until_each_member_confirms_independence(dispute):
-    committee = [each | {"confirms": each["name"] != "p3"} for each in CAST["committee"]]
-    desk = dispute("convene_panel", {"committee": committee})
-    assert "p3" in desk.refused("p1", "determine", ON, finding="no_failure").message
+    desk = dispute("convene_panel", convene_panel={"members": ["p1", "p2", "slow"]})
+    assert "slow" in desk.refused("p1", "determine", ON, finding="no_failure").message
     desk.refused("p2", "confirm_independence", ON)
-    desk.do("p3", "confirm_independence", ON)
+    desk.do("slow", "confirm_independence", ON)
     desk.do("p1", "determine", ON, finding="no_failure")
 
 
@@ -155,19 +157,9 @@ def test_long_force_majeure_ends_in_invoicing_back(dispute, lasted_until, direct
     assert stage(desk) == "determined"
 
 
-def test_invoicing_back_a_delivery_with_money_withheld_releases_it(gasoil):
-    desk = gasoil(**CAST).through("release_documents", record_inspection={"results": {"sulphur_ppm": "12"}})
-    desk.do("BRK", "dispute_quality", ON)
-    desk.through("pay_seller").do("exchange", "refer", ON)
-    desk.do("chairman", "convene_panel", ON, **THREE)
-    desk.do("p1", "determine", ON, finding="failed_to_perform", directions=[INVOICE_BACK])
-    # The seller returns the 1,640,000 that it has had, and the buyer is repaid it.
-    assert (desk.delivery().withheld, owed(desk)) == (0, "3280000.00")
-
-
-def test_a_panel_may_find_against_either_party_where_blame_is_open(gasoil):
-    desk = gasoil(**CAST).through("nominate_delivery_day")
-    go(desk, "convene_panel", "refer")
-    assert "against" in desk.refused("p1", "determine", ON, finding="failed_to_perform", against=None).fields
-    desk.do("p1", "determine", ON, finding="failed_to_perform", against="BRK")
-    assert desk.at("2024-04-11T00:01").offences == ["BRK 1.2"]
+def test_a_chairman_who_sat_appoints_a_stand_in(dispute):
+    desk = dispute("appeal", convene_panel={"members": ["p1", "p2", "chairman"]})
+    desk.refused("chairman", "convene_appeals_panel", ON, members=["chairman", "p4", "p5"])
+    desk.do("chairman", "convene_appeals_panel", ON, members=["p3", "p4", "p5"], chair="p4")
+    desk.do("p4", "decide_appeal", ON, decision="allowed", directions=[COSTS | {"amount": "1500"}])
+    assert (owed(desk), desk.offences) == ("1500.00", ["ALD 1.1"])

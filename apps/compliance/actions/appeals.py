@@ -6,7 +6,7 @@ from typing import Any
 from apps.compliance import limits
 from apps.compliance.actions.fines import ENDINGS, bring_before, end_appeal_time, standing
 from apps.compliance.models import OFFENDER, Fine
-from apps.disputes.proceedings import filings, hearings, panels, publication
+from apps.disputes.proceedings import benches, filings, hearings, panels, publication
 from apps.disputes.proceedings.models import CHAIR, Panellist
 from apps.members.models import Role
 from apps.rulebook import Refusal
@@ -14,7 +14,7 @@ from apps.workflow.acts import Act, london
 from apps.workflow.declarations import action
 from apps.workflow.fields import Choice, Money, Prose, Reason
 
-PANEL = panels.Bench("Disciplinary Panel", "E.4.4", ("panel",), (Role.PANELLIST,), (Role.SECRETARY,), sizes=(1, 2, 3))
+PANEL = benches.disciplinary_panel("panel")
 _RIGHTS = tuple(window.right for window in limits.APPEALS.values())
 _TOLD = (Role.COMPLIANCE, Role.ARC, Role.SECRETARY)
 

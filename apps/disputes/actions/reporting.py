@@ -115,7 +115,7 @@ def record_failure(case: Case, act: Act, *, failure: dict[str, Any]) -> str | No
     act.say(f"{'A case opens' if first else 'A further failure joins the case'}. {failure['text']}")
     case.failures = [*case.failures, failure | {"after_determination": case.state in ("determined", *UNDER_APPEAL)}]
     if case.state in BEFORE_REFERRAL:
-        case.forum, case.offers = act.hold(case.delivery).forum(), {}
+        case.forum = act.hold(case.delivery).forum()
         case.documents_answer = "" if failure["kind"] == "documents" else case.documents_answer
     if case.state == "amicable" and (failure["kind"] == FORCE_MAJEURE or failure["to_exchange"]):
         return pass_on(case, act)

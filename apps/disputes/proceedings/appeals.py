@@ -13,6 +13,7 @@ from apps.workflow.models import Deadline
 from apps.workflow.rescheduling import move
 
 State = Deadline.State
+_RELIEFS = ("extend_deadline", "waive_deadline")
 
 
 class Window:
@@ -38,7 +39,8 @@ class Window:
         self.end = TimeLimit(model, f"{key}_ends", end_label, rule, owner, due, "timer", on_miss=on_end)
         self.model, self.on_reopened = model, on_reopened
         name = model.root()._meta.model_name
-        events.on(f"{name}.extend_deadline", f"{name}.waive_deadline")(self._keep_in_step)
+        events.on(*(f"{name}.{each}" for each in _RELIEFS))(self._keep_in_step)
+        events.guard(self._reopen_with_a_right)
         events.on(events.MISS_WITHDRAWN)(self._reopened)
 
     def open(self, act: Act, appellants: Iterable[str]) -> Deadline:
@@ -74,6 +76,13 @@ class Window:
     def close(self, act: Act) -> None:
         act.cancel(self.right, self.end)
 
+    def _reopen_with_a_right(self, act: Act) -> None:
+        """Before the extension is journalled, for then the outcome would count as having been acted on."""
+        if isinstance(act.record, self.model) and act.action and act.action.name in _RELIEFS:
+            timer = act.record.deadline(self.end.key)
+            if timer and timer.state == State.LAPSED and act.values["deadline"].deadline.key == self.right.key:
+                excuse(act, timer, "the time was reopened")
+
     def _keep_in_step(self, event: events.Event) -> None:
         """Extending one right holds finality back for as long. Extending the timer extends every right."""
         record, act, chosen = event.record, event.act, event.act.values["deadline"].deadline
@@ -85,8 +94,6 @@ class Window:
                     right.fixed = True
                     move(right, Due(timer.due_at, timer.working), act.at)
         elif chosen.key == self.right.key:
-            if timer.state == State.LAPSED:
-                excuse(act, timer, "the time to appeal was reopened")
             if chosen.state == State.WAIVED:
                 timer.state, timer.working = State.WAIVED, chosen.working
                 timer.save()
@@ -95,6 +102,7 @@ class Window:
                 move(timer, Due(chosen.due_at, chosen.working), act.at)
 
     def _reopened(self, event: events.Event) -> None:
-        timer = event.record.deadline(self.end.key) if isinstance(event.record, self.model) else None
-        if self.on_reopened and timer and timer.pk == event.data["deadline"]:
-            self.on_reopened(event.record, event.act)
+        if self.on_reopened and isinstance(event.record, self.model):
+            withdrawn = (event.data["deadline"], self.end.key)
+            if any((each.pk, each.key) == withdrawn for each in event.record.deadlines):
+                self.on_reopened(event.record, event.act)

@@ -49,7 +49,7 @@ def declare(model: type[Proceeding], rule: str) -> None:
         by=CHAIR,
         source=sitting,
         fields={
-            "expert": Pick(lambda record: list(Panellist.serving(Role.EXPERT)), "login", panels.why_barred),
+            "expert": Pick(lambda record: Panellist.serving(Role.EXPERT), "login", panels.why_barred),
             "question": Prose(sample="Sample question.", help_text="Say “the seller” or “the buyer”, never a name."),
             "until": Instant(label="Due by"),
             "attachments": filings.papers(kept=False),

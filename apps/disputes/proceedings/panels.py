@@ -46,7 +46,7 @@ class Bench:
         return why_barred(record, panellist) or self.bars(record, panellist)
 
     def pick(self, **options: Any) -> Pick:
-        return Pick(lambda record: list(Panellist.serving(*self.roles)), "login", self.why_not, **options)
+        return Pick(lambda record: Panellist.serving(*self.roles), "login", self.why_not, **options)
 
     def fields(self) -> dict[str, Any]:
         """`members` and `chair`, for the action that convenes it."""
@@ -190,7 +190,7 @@ def _objected_to(record: Proceeding) -> list[User]:
 
 def _candidates(record: Proceeding) -> Any:
     bench = bench_of(record)
-    return list(Panellist.serving(*bench.roles)) if bench else ()
+    return Panellist.serving(*bench.roles) if bench else ()
 
 
 def _why_not_instead(record: Proceeding, panellist: Panellist) -> str | None:
