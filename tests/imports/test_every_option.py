@@ -61,6 +61,7 @@ def test_every_option_expires(rehearse, monkeypatch):
                 desk.do("exchange", "override_price", record, price=PRICE)
             continue
         row = {"product": period.product, "period": period.period, "option_type": "call", "strike": STRIKE, "price": 1}
+        row["start_date"] = period.day("pricing_start") if getattr(period.terms, "balmo", False) else None
         replace_positions(Act.unattached(), [(buyer, {**row, "lots": 5}), (writer, {**row, "lots": -5})])
         if not rules.is_automatic(period):
             holding = OptionHolding.objects.get(expiry__period=period, account=buyer)

@@ -294,3 +294,14 @@ def test_a_holder_exercises_on_the_page(brent):
     desk.at("2024-04-25T21:00")
     assert "Opens 10 long of brent 2024-06 at 85.00" in browser.get(url).text
     assert desk.browser("BRK").get(url).status_code == 404
+
+
+def test_each_start_date_of_a_balance_of_month_option_has_its_own_price(option):
+    positions = [{**row, "start_date": day} for day in ("2024-09-10", "2024-09-20") for row in pair("70")]
+    desk = option("2024-09-27T09:00", "ttt-02l-option", "2024-09", positions).at("2024-10-01T09:00")
+    for day, price in (("2024-09-10", "69"), ("2024-09-20", "71.5")):
+        assert desk.report()["expiry"] == "awaiting_price"
+        desk.do("exchange", "override_price", day, price=price)
+    desk.at("2024-10-01T09:01")
+    assert outcomes(desk) == {"70 call from 2024-09-10": {"lapsed": 10}, "70 call from 2024-09-20": {"exercised": 10}}
+    assert [amount for _, amount, _ in payments()] == ["15000.00", "-15000.00"]

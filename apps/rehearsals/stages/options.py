@@ -58,7 +58,7 @@ class Options(Part):
         expiry = self._expiries().first()
         results: dict[str, dict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
         for result in OptionResult.objects.filter(holding__expiry=expiry).select_related("holding__account__member"):
-            series = f"{result.strike.normalize():f} {result.option_type}"
+            series = str(result.series._replace(strike=result.strike.normalize()))
             results[_name(result.holding.account)][series][result.outcome.replace(" ", "_")] += result.lots
         futures: dict[str, Counter[str]] = defaultdict(Counter)
         opened = Position.objects.filter(source=expiry.reference) if expiry else Position.objects.none()

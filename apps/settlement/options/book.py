@@ -28,8 +28,8 @@ class Pool(NamedTuple):
 def pools(period: ContractPeriod, accounts: Iterable[int] | None = None) -> dict[Pool, int]:
     rows = period.positions.all() if accounts is None else period.positions.filter(account__in=accounts)
     return {
-        Pool(Series(option_type, strike), account, customer, side == LONG): lots
-        for (option_type, strike, account, customer, side), lots in netted(rows, "option_type", "strike").items()
+        Pool(Series(*series), account, customer, side == LONG): lots
+        for (*series, account, customer, side), lots in netted(rows, *Series._fields).items()
     }
 
 

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 from typing import Any
 
 from django.db.models import Sum
@@ -35,10 +34,12 @@ class Run:
         self.results: dict[int, list[OptionResult]] = defaultdict(list)
         self.taken: list[tuple[Pool, OptionResult]] = []  # exercised or assigned
         self.unbalanced: list[Series] = []
+        self.prices: dict[date | None, Decimal] = {}
 
-    @cached_property
-    def price(self) -> Decimal:
-        return pricing.deciding(self.expiry, self.day)
+    def price(self, series: Series) -> Decimal:
+        if series.start_date not in self.prices:
+            self.prices[series.start_date] = pricing.deciding(self.expiry, self.day, series.start_date)
+        return self.prices[series.start_date]
 
     def carry_out(self) -> str:
         by_series: dict[Series, dict[Pool, int]] = defaultdict(dict)
@@ -67,7 +68,7 @@ class Run:
         itself, working = False, ""
         if self.expiring:
             itself, working = rules.left_alone(
-                self.period, series, self.price if rules.is_automatic(self.period) else None
+                self.period, series, self.price(series) if rules.is_automatic(self.period) else None
             )
             self.unbalanced += [series] * bool(outside)
         for pool, lots in held.items():
@@ -119,7 +120,7 @@ class Run:
     def _pay_cash(self) -> None:
         amounts = []
         for pool, result in self.taken:
-            amount, working = rules.cash(self.period, pool.series, result.lots, self.day, self.price)
+            amount, working = rules.cash(self.period, pool.series, result.lots, self.day, self.price(pool.series))
             result.amount = amount if pool.held else -amount
             working = working.replace(", which the buyer receives", "")
             result.working += f" {working}"
@@ -138,9 +139,9 @@ class Run:
 
     def _all_traded(self) -> Any:
         """Lots that were bought and sold again are here too, so the difference in premium is paid."""
-        rows = self.period.positions.values_list("account", "option_type", "strike", "price").annotate(Sum("lots"))
-        ordered = rows.order_by("account", "option_type", "strike", "price")
-        return ((account, Series(kind, strike), lots, price) for account, kind, strike, price, lots in ordered)
+        columns = ("account", *Series._fields, "price")
+        rows = self.period.positions.values_list(*columns).annotate(Sum("lots")).order_by(*columns)
+        return ((account, Series(*series), lots, price) for account, *series, price, lots in rows)
 
     def _reduce(self) -> list[premium.Traded]:
         """Early exercise takes the lots out of the positions, oldest first."""

@@ -27,7 +27,10 @@ def follow_the_positions(event: Event) -> None:
     added = list(period.positions.filter(pk__range=event.data["added"]).order_by("pk")) if "added" in event.data else []
     _restate(expiry, act, {each.account_id for each in added} or None)
     if period.terms.premium_due == "trade":
-        traded = [(each.account_id, Series(each.option_type, each.strike), each.lots, each.price) for each in added]
+        traded = [
+            (each.account_id, Series(each.option_type, each.strike, each.start_date), each.lots, each.price)
+            for each in added
+        ]
         premium.collect(act, period, f"{period.reference}:{event.entry.sequence}", act.today, traded)
     if expiry.state in WAITING:
         _wake(expiry, act)
@@ -66,9 +69,10 @@ def take_settlement_prices(event: Event) -> None:
             _wake(expiry, event.act)
 
 
-@on(FINAL, *PRICED)
+@on("finalprice.make_final", FINAL, *PRICED)
 def take_the_final_price(event: Event) -> None:
-    period = event.record
+    # A balance of month has a final price for each start date, and none on the period.
+    period = event.record if isinstance(event.record, ContractPeriod) else event.record.period
     for expiry in _expiring(event.act):
         if expiry.period_id == period.pk or expiry.period.terms.underlying == period.product:
             _wake(expiry, event.act)

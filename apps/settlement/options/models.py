@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -16,9 +17,10 @@ EXERCISE_RULE = "on exercise"
 class Series(NamedTuple):
     option_type: str
     strike: Decimal
+    start_date: date | None = None  # of a balance-of-month option
 
     def __str__(self) -> str:
-        return f"{self.strike:f} {self.option_type}"
+        return f"{self.strike:f} {self.option_type}{f' from {self.start_date}' if self.start_date else ''}"
 
     def intrinsic(self, price: Decimal) -> Decimal:
         return price - self.strike if self.option_type == "call" else self.strike - price
@@ -28,6 +30,7 @@ class OfSeries(models.Model):
     day = models.DateField()
     option_type = models.CharField(max_length=4)
     strike = FigureField()
+    start_date = models.DateField(null=True)
     lots = models.PositiveIntegerField()
 
     class Meta:
@@ -35,7 +38,7 @@ class OfSeries(models.Model):
 
     @property
     def series(self) -> Series:
-        return Series(self.option_type, self.strike)
+        return Series(self.option_type, self.strike, self.start_date)
 
 
 class OptionRecord(Record):

@@ -8,7 +8,7 @@ from apps.settlement.options import book, drawing, rules
 from apps.settlement.options.models import Assignment, OptionExpiry, OptionHolding
 from apps.workflow import clock
 
-_SERIES = [Fact("option_type", "Type"), Fact("strike", kind="decimal")]
+_SERIES = [Fact("series", get=lambda row: str(row["series"] if isinstance(row, dict) else row.series))]
 
 
 def _terms(record: Any) -> str:
@@ -22,7 +22,7 @@ def _terms(record: Any) -> str:
 def _open_series(holding: OptionHolding, viewer: Viewer) -> list[dict[str, Any]]:
     return [
         {
-            **each.pool.series._asdict(),
+            "series": each.pool.series,
             "customer": each.pool.customer,
             "lots": each.lots if each.pool.held else -each.lots,
             "to_exercise": each.exercise,
@@ -150,6 +150,7 @@ describe(
     Fact("day", kind="date", listed=True, audience=FOR_ALL),
     Fact("option_type", "Type", listed=True, audience=FOR_ALL),
     Fact("strike", kind="decimal", listed=True, audience=FOR_ALL),
+    Fact("start_date", kind="date", audience=FOR_ALL),
     Fact("lots", "Lots assigned", kind="integer", listed=True, audience=FOR_ALL),
     Fact("method", listed=True, audience=FOR_ALL),
     Fact("seed", audience=FOR_ALL),

@@ -8,6 +8,7 @@ from apps.contracts.models import ContractPeriod
 from apps.contracts.prices.table import settlement_price
 from apps.rulebook import Refusal
 from apps.rulebook.register import Reading
+from apps.settlement.expiry.pricing import final_price_of
 from apps.settlement.options import rules
 from apps.settlement.options.models import OptionExpiry, Series
 from apps.workflow.acts import london
@@ -25,13 +26,15 @@ class Quote(NamedTuple):
     source: str
 
 
-def deciding(expiry: OptionExpiry, day: date) -> Decimal:
+def deciding(expiry: OptionExpiry, day: date, start: date | None = None) -> Decimal:
     """Refuses, and says what is missing, until it is known."""
     period, terms = expiry.period, expiry.period.terms
     if terms.delivers == "cash" and day >= rules.expiry_day(period):
-        if period.final_price is None:
-            raise Refusal(NO_FINAL_PRICE, f"{period} has no final settlement price yet.", terms.settlement_rule)
-        return period.final_price
+        own = final_price_of(period, start) if start else None
+        if (price := own.price if own and own.closed else period.final_price) is None:
+            message = f"{period}{f' from {start}' if start else ''} has no final settlement price yet."
+            raise Refusal(NO_FINAL_PRICE, message, terms.settlement_rule)
+        return price
     if str(day) in expiry.reference_prices:
         return Decimal(expiry.reference_prices[str(day)])
     if terms.delivers == "cash" or getattr(terms, "expiry_price", "") == "reference":
@@ -63,6 +66,8 @@ def latest(expiry: OptionExpiry, day: date) -> Quote | None:
     period = expiry.period
     if period.final_price is not None:
         return Quote(period.final_price, "the final settlement price")
+    if getattr(period.terms, "balmo", False):
+        return None
     entered = max(expiry.reference_prices, default="")
     if entered != str(day) and period.terms.underlying and (quote := _of_futures(period, day, or_earlier=True)):
         return quote

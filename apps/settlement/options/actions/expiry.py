@@ -65,7 +65,7 @@ def exercise_and_assign(expiry: OptionExpiry, act: Act) -> str:
         except Refusal as refusal:
             return _wait(expiry, act, refusal, done)
         if run.expiring:
-            expiry.price = run.__dict__.get("price")
+            expiry.price = run.prices.get(None)
             act.say(" ".join(done))
             return "expired"
     act.cancel(ATTEND)
