@@ -1,6 +1,6 @@
 from typing import ClassVar, Literal
 
-from apps.rulebook.options import OptionTerms
+from apps.rulebook.future_options import FutureOptionTerms
 from apps.rulebook.terms import Terms
 from apps.rulebook.values import Positive, TimeOfDay
 
@@ -18,16 +18,12 @@ class OilCoalFuture(Terms):
     price_rule: str
 
 
-class OilCoalOption(OptionTerms):
+class OilCoalOption(FutureOptionTerms):
     """An option into `strip_months` months of a future. With no `strip_months`, a setting decides."""
 
     model_name: ClassVar[str] = "oil_coal.option"
 
-    underlying: str
-    strike_step: Positive
     strip_months: Literal[1, 3, 12] | None = None
     early_exercise_until: TimeOfDay | None = None
-    strike_rule: str
     early_exercise_rule: str
     abandon_rule: str
-    future_rule: str

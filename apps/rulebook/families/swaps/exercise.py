@@ -5,9 +5,9 @@ from decimal import Decimal
 from apps.rulebook.common import CENTS
 from apps.rulebook.context import Context, Result, calculator
 from apps.rulebook.errors import Refusal
-from apps.rulebook.families.oil_coal.exercise import Exercise, automatic
 from apps.rulebook.families.swaps.terms import SwapOption
 from apps.rulebook.families.swaps.timetable import check_listed
+from apps.rulebook.future_options import Exercise, automatic
 from apps.rulebook.rounding import money
 
 
