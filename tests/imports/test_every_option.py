@@ -1,6 +1,6 @@
 """Every option in the catalogue goes through its expiry, and leaves nothing outstanding."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -17,8 +17,9 @@ from apps.settlement.models import Payment
 from apps.settlement.options import rules
 from apps.settlement.options.events import SHARES_EXERCISED
 from apps.settlement.options.models import OptionExpiry, OptionHolding, OptionResult
-from apps.workflow import events
-from apps.workflow.acts import Act
+from apps.workflow import clock, events
+from apps.workflow.acts import Act, Transaction
+from apps.workflow.lateness import catch_up
 from apps.workflow.models import Deadline
 
 STRIKE, PRICE = Decimal(100), Decimal(110)
@@ -37,10 +38,32 @@ def a_period(terms):
     raise AssertionError(f"{terms.id} lists none of them")
 
 
+def expire(desk, period, buyer, writer):
+    """Each on a clock of its own, so that the futures which result stay as they are."""
+    closes = rules.notices_close(period).at
+    row = {"product": period.product, "period": period.period, "option_type": "call", "strike": STRIKE, "price": 1}
+    row["start_date"] = period.day("pricing_start") if getattr(period.terms, "balmo", False) else None
+    with clock.held_at(closes - timedelta(minutes=30)):
+        replace_positions(Act.unattached(), [(buyer, {**row, "lots": 5}), (writer, {**row, "lots": -5})])
+        expiry = OptionExpiry.objects.get(period=period)
+        if not rules.is_automatic(period):
+            desk.do("ALD", "exercise", expiry.holdings.get(account=buyer), option_type="call", strike=STRIKE, lots=5)
+        elif period.terms.delivers == "future":
+            desk.do("exchange", "enter_reference_price", expiry, price=PRICE)
+    prices = list(FinalPrice.objects.filter(serves=period, closed_at=None))
+    with clock.held_at(closes + timedelta(days=4)):
+        for record in prices:
+            desk.do("exchange", "override_price", record, price=PRICE)
+    for record in [*prices, expiry]:
+        work = Transaction()
+        catch_up(work.hold(record), closes + timedelta(days=9), work)
+
+
 @pytest.mark.process
 def test_every_option_expires(rehearse, monkeypatch):
     shares = []
     monkeypatch.setitem(events._LISTENERS, SHARES_EXERCISED, [lambda event: shares.append(event.data["period"])])
+    monkeypatch.setitem(events._LISTENERS, events.EVERY_EVENT, [])  # nobody need be told
     desk = rehearse("2015-12-01T09:00")
     for product in ("equity-flex-option-cash", "equity-flex-option-physical"):
         desk.do("exchange", "add_terms", TermsVersion(), product=product, terms=SHARE, effective_from="2016-01-01")
@@ -48,32 +71,11 @@ def test_every_option_expires(rehearse, monkeypatch):
     periods = [a_period(terms) for terms in reference().catalogue if terms.kind == "option"]
     assert len(periods) >= 136
 
-    steps = []
     for period in periods:
-        closes = rules.notices_close(period).at
-        steps.append((closes - timedelta(minutes=30), period, "load"))
-        if period.terms.delivers == "cash":
-            steps.append((closes + timedelta(days=4), period, "price"))
-    for instant, period, step in sorted(steps, key=lambda each: each[0]):
-        desk.at(datetime.isoformat(instant.astimezone(rules.LONDON))[:19])
-        if step == "price":
-            for record in FinalPrice.objects.filter(serves=period, override=None):
-                desk.do("exchange", "override_price", record, price=PRICE)
-            continue
-        row = {"product": period.product, "period": period.period, "option_type": "call", "strike": STRIKE, "price": 1}
-        row["start_date"] = period.day("pricing_start") if getattr(period.terms, "balmo", False) else None
-        replace_positions(Act.unattached(), [(buyer, {**row, "lots": 5}), (writer, {**row, "lots": -5})])
-        if not rules.is_automatic(period):
-            holding = OptionHolding.objects.get(expiry__period=period, account=buyer)
-            desk.do("ALD", "exercise", holding, option_type="call", strike=STRIKE, lots=5)
-        elif period.terms.delivers == "future":
-            desk.do("exchange", "enter_reference_price", OptionExpiry.objects.get(period=period), price=PRICE)
-        pay(desk)
-    desk.at(str(instant + timedelta(hours=2))[:19])
-    for record in FinalPrice.objects.filter(state="confirming"):
-        desk.do("clearing-house", "confirm_price", record)
-    desk.at(str(instant + timedelta(days=1))[:19])
-    pay(desk)
+        expire(desk, period, buyer, writer)
+    for payment in Payment.objects.filter(closed_at=None):
+        with clock.held_at(payment.due_at):
+            desk.do("clearing-house", "confirm_payment", payment)
 
     assert list(OptionExpiry.objects.exclude(state="expired").values_list("period__product", "obstacle")) == []
     for expiry in OptionExpiry.loaded():
@@ -90,8 +92,3 @@ def test_every_option_expires(rehearse, monkeypatch):
     kinds = [model().key["record_type_id"] for model in (OptionExpiry, OptionHolding, Payment)]
     assert not Deadline.objects.filter(record_type__in=kinds, state__in=Deadline.OUTSTANDING)
     assert OptionExpiry.objects.count() == len(periods) and not any(ledger.outstanding().values())
-
-
-def pay(desk):
-    for payment in Payment.objects.filter(closed_at=None):
-        desk.do("clearing-house", "confirm_payment", payment)
