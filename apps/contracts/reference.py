@@ -30,7 +30,7 @@ def _as_of(stamp: uuid.UUID) -> Reference:
 
 def reference() -> Reference:
     """One query, unless something has changed: every process notices a new stamp."""
-    return _as_of(Site.objects.values_list("reference_stamp", flat=True).first() or Site.get().reference_stamp)
+    return _as_of(Site.get().reference_stamp)
 
 
 def reference_changed() -> None:

@@ -302,7 +302,7 @@ class Act:
             entry.at, entry.recorded_at = self.at, self.transaction.now
             entry.user, entry.actor = (self.user, self.actor) if entry.kind in ("done", "late") else (None, "System")
             entry.hash = record.journal_hash = entry.hash_after(record.journal_hash)
-        record.save()
+        record.save_changes()
         Entry.objects.bulk_create([entry for entry, _ in entries])
         for entry, tell in entries:
             events.dispatch(events.Event(entry, self, tell))

@@ -13,6 +13,7 @@ from django.db.models import Q
 
 from apps.members.models import User
 from apps.rulebook import Refusal
+from apps.workflow.prepared import Prepared
 
 
 class Site(models.Model):
@@ -32,7 +33,7 @@ class Site(models.Model):
 
     @classmethod
     def get(cls) -> "Site":
-        return cls.objects.get_or_create(pk=1, defaults={"mode": settings.MODE})[0]
+        return next(iter(_SITE()), None) or cls.objects.get_or_create(pk=1, defaults={"mode": settings.MODE})[0]
 
     @classmethod
     def require_mode(cls) -> None:
@@ -44,6 +45,9 @@ class Site(models.Model):
     def require_scratch(cls) -> None:
         if settings.MODE == "live" or cls.get().mode == "live":
             raise Refusal("live_database", "Only a demo or a rehearsal allows that.")
+
+
+_SITE = Prepared(Site.objects.all)
 
 
 class OfRecord(models.Model):

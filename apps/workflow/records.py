@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
+from copy import deepcopy
+from functools import cache, cached_property
 from typing import Any, ClassVar, Self
 
 from django.apps import apps
@@ -13,6 +14,7 @@ from django_fsm import ConcurrentTransitionMixin, FSMField
 from apps.members.models import OPERATORS
 from apps.workflow.access import Guarded, relations_to_load
 from apps.workflow.models import Deadline, Document, Entry
+from apps.workflow.prepared import Prepared
 
 
 class Record(ConcurrentTransitionMixin, Guarded):
@@ -50,6 +52,10 @@ class Record(ConcurrentTransitionMixin, Guarded):
             kwargs = {"state": next(iter(self.states)), "variant": self._meta.label_lower, **kwargs}
         super().__init__(*args, **kwargs)
 
+    @property
+    def state_fields(self) -> list[Any]:
+        return [self._meta.get_field("state")]  # the mixin would search all fields, for every row loaded
+
     def __str__(self) -> str:
         """Shown to all who can see the record, and in mail. So it names no party."""
         return self.reference
@@ -67,6 +73,7 @@ class Record(ConcurrentTransitionMixin, Guarded):
             kwargs["fields"] = [field.attname for field in self._meta.concrete_fields]
         models.Model.refresh_from_db(self, *args, **kwargs)
         self._update_initial_state()
+        self.__dict__.pop("_stored", None)
 
     @property
     def reference(self) -> str:
@@ -100,7 +107,7 @@ class Record(ConcurrentTransitionMixin, Guarded):
 
     @cached_property
     def deadlines(self) -> list[Deadline]:
-        return list(Deadline.objects.filter(**self.key)) if self.pk else []
+        return _DEADLINES(*self.key.values()) if self.pk else []
 
     @property
     def journal(self) -> models.QuerySet[Entry]:
@@ -133,10 +140,7 @@ class Record(ConcurrentTransitionMixin, Guarded):
     @classmethod
     def fetch(cls, pk: int) -> Self:
         """By id, as its own subclass."""
-        found = (
-            cls.fetch_all(cls._default_manager.filter(pk=pk)) if cls.__subclasses__() else cls.loaded().filter(pk=pk)
-        )
-        for record in found:
+        for record in cls.fetch_all(cls._default_manager.filter(pk=pk)) if cls.__subclasses__() else _by_id(cls)(pk):
             return record
         raise cls.DoesNotExist
 
@@ -149,15 +153,44 @@ class Record(ConcurrentTransitionMixin, Guarded):
             by_variant[variant].append(pk)
         found: dict[int, Self] = {}
         for variant, pks in by_variant.items():
-            found |= apps.get_model(variant).loaded().in_bulk(pks)
+            model = apps.get_model(variant)
+            found |= model.loaded().in_bulk(pks) if len(pks) > 1 else {each.pk: each for each in _by_id(model)(pks[0])}
         return [found[pk] for pk, _ in pairs if pk in found]
 
     def locked(self) -> Self:
         """A fresh copy, held until the transaction ends. SQLite's immediate transaction already holds everything."""
         if connection.features.has_select_for_update:
             # Locked apart from the read: a joined row that changed while we waited would otherwise be read stale.
-            list(self.root()._default_manager.filter(pk=self.pk).select_for_update(no_key=True).values_list("pk"))
-        return apps.get_model(self.variant).loaded().get(pk=self.pk)
+            table = connection.ops.quote_name(self.root()._meta.db_table)
+            with connection.cursor() as cursor:
+                cursor.execute(f"SELECT 1 FROM {table} WHERE id = %s FOR NO KEY UPDATE", [self.pk])
+        [fresh] = _by_id(apps.get_model(self.variant))(self.pk)
+        fresh._stored = fresh._columns()
+        return fresh
+
+    def _columns(self) -> dict[str, Any]:
+        values = {field.attname: self.__dict__[field.attname] for field in self._meta.concrete_fields}
+        return {name: deepcopy(value) if isinstance(value, dict | list) else value for name, value in values.items()}
+
+    def save_changes(self) -> None:
+        """Write only the columns that differ from when the record was locked or last saved."""
+        now, stored = self._columns(), self.__dict__.get("_stored")
+        self.save(update_fields=stored and [name for name, value in now.items() if value != stored[name]])
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        super().save(*args, **kwargs)
+        now, saved = self._columns(), kwargs.get("update_fields")
+        self._stored = (
+            now if saved is None else {**self.__dict__.get("_stored", now), **{k: now[k] for k in saved if k in now}}
+        )
+
+
+@cache
+def _by_id(model: Any) -> Prepared:
+    return Prepared(lambda pk: model.loaded().filter(pk=pk).order_by())
+
+
+_DEADLINES = Prepared(lambda kind, pk: Deadline.objects.filter(record_type_id=kind, record_id=pk))
 
 
 def record_models() -> list[type[Record]]:
