@@ -68,6 +68,7 @@ class Table:
     audience: tuple[str, ...] = USUAL
     first: bool = False  # ahead of the tables that the model inherits
     wide: bool = False  # across the page, for one with many columns
+    on_page: bool = True  # False for what only the API needs, because a panel shows it on the page
 
 
 @dataclass(frozen=True)

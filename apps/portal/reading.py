@@ -142,8 +142,9 @@ def listing(
     return Rows(collection.slug.replace("-", "_"), label or collection.title, facts, lines, collection)
 
 
-def tables(row: Any, viewer: Viewer) -> Iterator[Rows]:
-    for table in sorted(shown(row, viewer, Table), key=lambda table: not table.first):
+def tables(row: Any, viewer: Viewer, for_page: bool = False) -> Iterator[Rows]:
+    wanted = [table for table in shown(row, viewer, Table) if table.on_page or not for_page]
+    for table in sorted(wanted, key=lambda table: not table.first):
         # A column with the usual audience follows its table's.
         facts = [fact for fact in table.facts if fact.audience == Fact("").audience or viewer.sees(fact.audience)]
         lines = [(each, [(fact, fact.value(each)) for fact in facts]) for each in table.rows(row, viewer)]

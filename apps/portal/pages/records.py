@@ -25,7 +25,7 @@ def page(request: Request, collection: Collection, pk: int) -> HttpResponse:
         "record": row,
         "viewer": viewer,
         "facts": [(fact, value) for fact, value in facts if value not in (None, "", [], {})],
-        "tables": [table for table in reading.tables(row, viewer) if table.rows],
+        "tables": [table for table in reading.tables(row, viewer, for_page=True) if table.rows],
         "downloads": downloads(row, viewer),
         "panels": [(panel.template, panel.wide, panel.context(row, viewer)) for panel in shown(row, viewer, Panel)],
     }
