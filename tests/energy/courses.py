@@ -5,6 +5,7 @@ from django.db.models import Sum
 from apps.deliveries.emissions.models import Auction, Bid
 from apps.deliveries.models import Delivery
 from apps.portal import reading
+from apps.portal.api.shapes import value
 from apps.settlement.models import LedgerEntry
 
 HOUSE = "clearing-house"
@@ -17,8 +18,6 @@ SHORT, LONG = PAIR = [
 
 def tasks(desk, by):
     """The first page, as (what, London time)."""
-    from apps.portal.api.shapes import value
-
     return [(task.deadline.label, value(task.deadline.due_at)[:16]) for task in reading.tasks(desk.user(by))]
 
 

@@ -95,8 +95,6 @@ def test_a_file_from_the_grid_applies_whole_or_not_at_all(power):
     faulty = load(*good, "confirmed,2024-10-03,,,4")
     assert "lots does not apply" in str(desk.api(HOUSE).get(f"/api/v1{faulty.get_absolute_url()}").json())
     assert not desk.delivery(BUYS).days_at("delivered", "failed")
-    sound = load(*good)
-    if not sound.closed:
-        desk.do(HOUSE, "apply", sound)
+    desk.do(HOUSE, "apply", load(*good))
     delivery = desk.delivery(BUYS)
     assert [delivery.delivered_quantity(day) for day in delivery.days_at()[:3]] == [240, 235, 0]  # 5 × 2 × 0.5 MWh

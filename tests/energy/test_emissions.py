@@ -155,7 +155,7 @@ def test_a_determination_is_final_after_three_business_days(claimed):
     desk, url = claimed.at("2024-07-04T09:00"), DeliveryCosts.objects.get().get_absolute_url()
     desk.do("exchange", "determine_costs", COSTS, amount="750.50")
     assert desk.browser("arc").get(url).status_code == 404
-    assert desk.at("2024-07-10T00:00").refused("ALD", "request_review", COSTS).code in ("too_late", "wrong_state")
+    assert desk.at("2024-07-10T00:00").refused("ALD", "request_review", COSTS).code == "too_late"
     assert ledger.outstanding() == {"EUR": Decimal("750.50")}
 
 

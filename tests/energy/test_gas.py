@@ -4,9 +4,11 @@ from decimal import Decimal
 
 import pytest
 
-from apps.deliveries.gas_power.models import Transferor
+from apps.contracts.models import Closure
+from apps.deliveries.gas_power.models import GasPowerDelivery, Transferor
 from apps.disputes.models import Case
 from apps.positions.holdings import replace_positions
+from apps.rulebook import Refusal
 from apps.settlement import ledger
 from apps.workflow.acts import Act
 from apps.workflow.engine import as_system
@@ -129,8 +131,6 @@ def test_the_nomination_has_a_window_and_the_grid_has_until_the_calendar_eve(gas
 
 
 def test_maintenance_changes_the_lots_until_a_day_is_nominated(gas):
-    from apps.rulebook import Refusal
-
     desk = accepted(gas())
     restate(desk, -7)
     assert (desk.delivery(SELLS).lots, desk.delivery(SELLS).state) == (7, "open")
@@ -209,9 +209,17 @@ def test_euro_gas_counts_hours_and_a_later_form_means_a_new_notice(gas):
     assert [delivery.quantity(day) for day in delivery.days_at()[24:27]] == [240, 250, 240]
 
 
-def test_a_closure_moves_the_day_s_deadline(gas):
-    from apps.contracts.models import Closure
+def test_one_transferor_nominates_the_sum_of_its_contracts(gas):
+    desk = gas(settings={"gas_kwh_rounding": "1"})
+    desk.do("ALD", "confirm_delivery")
+    row = {"product": "uk-natural-gas-eur", "period": "2024-06", "lots": -2, "price": Decimal(30)}
+    replace_positions(Act.unattached(), [(desk.stage.member("ALD").account(), row)])
+    desk.do("ALD", "confirm_delivery", GasPowerDelivery.loaded().get(lots=2))
+    (run,) = desk.api("ALD").get(f"/api/v1{desk.delivery(SELLS).get_absolute_url()}").json()["nominations"]
+    assert Decimal(run["total_kwh"]) == 293_071 + 2 * 24_000
 
+
+def test_a_closure_moves_the_day_s_deadline(gas):
     desk = gas()
     desk.do("ALD", "confirm_delivery", first_day="2024-06-01", last_day="2024-06-11")
     assert desk.due(SELLS)["confirm_delivery"] == "2024-06-11T12:00"

@@ -136,4 +136,4 @@ def change_price(delivery: CentralDelivery, act: Act, price: Decimal) -> None:
         answer = delivery.value_of(delivery.closed_quantity, delivery.price - price)
         _post_difference(delivery, act, answer, "the final settlement price was corrected", "I.12")
     delivery.price = price
-    act.say(f"The delivery is invoiced at {price}.")
+    act.say(f"The EDSP is {price}. What is delivered is paid for at that price.")

@@ -1,6 +1,7 @@
 """A delivery's days as rows, and as the weeks of a calendar."""
 
 from datetime import date, timedelta
+from itertools import groupby
 from typing import Any
 
 from apps.deliveries.gas_power import limits, nominating
@@ -11,12 +12,21 @@ from apps.rulebook.families.gas_power.delivery import day_hours
 _TONES = {"open": "late", "objected": "late", "failed": "missed", "delivered": "good", "invoiced_back": ""}
 
 
+_VERBS = {
+    limits.CONFIRMATION: "Confirm",
+    limits.FORM: "Lodge the form",
+    limits.NOTICE: "Notice",
+    limits.OBJECTION: "Object",
+    limits.NOMINATION: "Nominate",
+    limits.ECVN: "ECVN",
+}
+
+
 def _next_step(delivery: GasPowerDelivery) -> dict[date, tuple[str, Any]]:
     found: dict[date, tuple[str, Any]] = {}
-    for step in limits.STEPS:
-        if step.limit.kind != "target":
-            for day in step.waiting(delivery):
-                found.setdefault(day, (step.limit.label.format(agent=delivery.agent), step.time(delivery, day)))
+    for step, verb in _VERBS.items():
+        for day in step.waiting(delivery):
+            found.setdefault(day, (verb, step.time(delivery, day)))
     return found
 
 
@@ -47,6 +57,14 @@ def rows(delivery: GasPowerDelivery) -> list[dict[str, Any]]:
             }
         )
     return found
+
+
+def runs(delivery: GasPowerDelivery) -> list[dict[str, Any]]:
+    """Days in a row that have the same nomination, as one."""
+    grouped = [list(same) for _, same in groupby(rows(delivery), lambda row: (row["nomination"], row["total_kwh"]))]
+    return [
+        run[0] | {"first_day": run[0]["day"], "last_day": run[-1]["day"]} for run in grouped if run[0]["nomination"]
+    ]
 
 
 def weeks(delivery: GasPowerDelivery) -> list[list[dict[str, Any]]]:

@@ -43,7 +43,21 @@ describe(
             Fact("due_at", "By", kind="instant"),
             Fact("invoice"),
             Fact("paid", kind="boolean"),
+            Fact("force_majeure", kind="boolean"),
         ],
+        on_page=False,
+    ),
+    Table(
+        "nominations",
+        "What is nominated each day",
+        lambda delivery, viewer: calendar.runs(delivery),
+        [
+            Fact("first_day", "From", kind="date"),
+            Fact("last_day", "To", kind="date"),
+            Fact("nomination", "This contract", kind="list"),
+            Fact("total_kwh", "With others, kWh", kind="decimal"),
+        ],
+        first=True,
     ),
     Download(
         "half-hours",

@@ -5,8 +5,11 @@ from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
+from django.db.models import Q
+
 from apps.deliveries.emissions.models import Auction, Bid, DeliveryCosts, Participant, RegistryAccount, UnitType
 from apps.deliveries.gas_power.models import GasPowerDelivery, Transferor
+from apps.deliveries.models import Delivery
 from apps.members.models import User
 from apps.portal.api.shapes import value
 from apps.rehearsals.script import Step
@@ -54,10 +57,9 @@ class AgainstTheHouse(Part):
             yield self.stage.ceases_at + timedelta(microseconds=1), enter
 
     def candidates(self, step: Step, user: User, values: dict[str, Any]) -> Iterator[Record]:
-        member = step.on or str(user.member or "")
-        for delivery in named_deliveries(self.stage).values():
-            if member == str(delivery.seller or delivery.buyer):
-                yield delivery
+        if member := step.on or str(user.member or ""):
+            own = self.stage.period.deliveries.filter(Q(seller__code=member) | Q(buyer__code=member))
+            yield from Delivery.fetch_all(own.exclude(state="dropped").order_by("pk"))
 
 
 class GasPower(Part):
@@ -103,9 +105,10 @@ class GasPower(Part):
                 yield deadline - timedelta(minutes=10), partial(self._nominate, routine.member.upper(), days)
 
     def _nominate(self, member: str, days: list[date]) -> None:
-        for delivery in GasPowerDelivery.loaded().filter(period=self.stage.period):
+        own = Q(seller__code=member) | Q(buyer__code=member)
+        for delivery in GasPowerDelivery.loaded().filter(own, period=self.stage.period):
             ready = [day for day in days if day in delivery.days_at("accepted")]
-            if ready and delivery.member.code == member and delivery.is_gas:
+            if ready and delivery.is_gas:
                 self.stage.act(member, delivery, "nominate", first_day=ready[0], last_day=ready[-1])
 
     def report(self) -> dict[str, Any]:

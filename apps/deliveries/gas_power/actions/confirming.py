@@ -95,7 +95,7 @@ def _transferor_field(**kwargs: Any) -> Pick:
         "form": Upload(
             required=False,
             label="Transferor's or transferee's form",
-            help_text="Now or later; not if it has a blanket.",
+            help_text="Now or later, unless it has a blanket form.",
         ),
     },
     meets=(limits.CONFIRMATION.limit, limits.FORM.limit),
@@ -231,7 +231,7 @@ def notify_quantity(delivery: GasPowerDelivery, act: Act, *, first_day: date | N
         for day in days
         for share in delivery.on(day)["transferors"]
     )
-    summed = " The table of days sums it with the other contracts." * (len(nominating.alongside(delivery)) > 1)
+    summed = " The delivery's page sums it with the other contracts." * (len(nominating.alongside(delivery)) > 1)
     act.say(f"The quantity {in_words(days)} is {'; '.join(figures)}.{summed}")
 
 

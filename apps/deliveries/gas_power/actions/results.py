@@ -145,7 +145,7 @@ def record_failure(
 def withdraw_failure(
     delivery: GasPowerDelivery, act: Act, *, first_day: date, last_day: date | None, reason: str
 ) -> str | None:
-    """For one recorded by mistake. Those days count as delivered in full."""
+    """For one recorded by mistake. Those days count as delivered in full. Settle its case on the case's page."""
     days = chosen(delivery, first_day, last_day, limits.uncosted(delivery), "S.12")
     for day in days:
         row = delivery.on(day)
