@@ -6,7 +6,6 @@ The import's time covers all of it: keeping, reading and checking the file, writ
 handed the same values ready made, and writes to the same table. The database must be empty.
 """
 
-import os
 import resource
 import sys
 import time
@@ -16,6 +15,8 @@ from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
+
+from benchmarks.scratch import empty_database
 
 MEMBERS = [f"B{number:03}" for number in range(100)]
 ACCOUNTS = ("house", "client")
@@ -98,18 +99,7 @@ def _import(rows: int) -> float:
 
 
 def main(rows: int) -> None:
-    from django.core.management import call_command
-
-    from ice_portal.commands.django import connect
-
-    with TemporaryDirectory() as folder:
-        os.environ["ICE_PORTAL_DATA"] = folder
-        connect()
-        from django.db import connection
-
-        if connection.introspection.table_names():
-            sys.exit("The benchmark needs an empty database.")
-        call_command("migrate", verbosity=0)
+    with empty_database():
         result = measure(rows)
     print(
         f"{rows:,} positions: import {result.import_seconds:.1f} s, bulk_create {result.bulk_create_seconds:.1f} s,"

@@ -3,14 +3,18 @@
 from collections import Counter
 from datetime import timedelta
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
+from apps.contracts.reference import business_days
 from apps.members.models import Role
 from apps.rulebook import Refusal
+from apps.rulebook.calendars import LONDON, at, london_date
 from apps.rulebook.register import Reading
+from apps.rulebook.rounding import money
 from apps.settlement import ledger
-from apps.settlement.models import DEFAULT_RULE, Payment, PaymentItem
-from apps.settlement.payments import PAY_IN, in_words, payable_at
+from apps.settlement.models import DEFAULT_RULE, Payment, PaymentItem, Posting
+from apps.settlement.payments import PAY_IN, in_words, owe, payable_at
 from apps.workflow.acts import Act
 from apps.workflow.declarations import TimeLimit, action
 from apps.workflow.fields import Choice, Figure, Reason, Several, group
@@ -21,6 +25,8 @@ Reading(
     "The lots at issue are the defaulter's net lots in each contract that the missed payment settled. They are closed"
     " at the invoicing-back price instead of the final price, and the other members are still paid at the final price.",
 )
+INTEREST_RULE = "TTT Part I, 3.1(h)"
+Reading("swap-default-interest", INTEREST_RULE, "Default interest counts calendar days, and a year of 365.")
 PRICE = TimeLimit(
     Payment,
     "invoicing_back_price",
@@ -104,6 +110,40 @@ def invoice_back(payment: Payment, act: Act, *, price: Decimal | None, prices: l
     new = act.do(new, "net", items=items)
     closed = ", ".join(f"{name} at {fixed:f}" for name, fixed in given)
     act.say(f"Invoiced back: {closed}. {new.reference}, for {in_words(new)}, replaces this instruction.")
+
+
+def _late_days(payment: Payment) -> int:
+    return (london_date(payment.closed_at) - london_date(payment.due_at)).days if payment.closed_at else 0
+
+
+@action(
+    Payment,
+    "Charge default interest",
+    rule=INTEREST_RULE,
+    by=Role.CLEARING_HOUSE,
+    source="paid",
+    fields={"funding_cost": Figure(help_text="The Clearing House's, in per cent a year. The rule's margin is added.")},
+    when=lambda payment: payment.amount < 0 < _late_days(payment),
+    otherwise="This was not paid by a member a day or more late.",
+    minor=True,
+)
+def charge_interest(payment: Payment, act: Act, *, funding_cost: Decimal) -> None:
+    """On what the payment owed under swap futures, compounded daily from the due day until it was paid."""
+    key, days = f"{payment.reference}:interest", _late_days(payment)
+    items = payment.items.exclude(period=None).select_related("period")
+    margins = [(item, getattr(item.period.terms, "late_interest_margin_percent", None)) for item in items]
+    swaps = [(item.amount, margin) for item, margin in margins if margin is not None]
+    late = min(-sum(amount for amount, _ in swaps), -payment.amount)
+    if late <= 0 or Posting.objects.filter(key=key).exists():
+        raise Refusal("not_open", "No sum under a swap future is left to charge interest on.", INTEREST_RULE)
+    rate = funding_cost + swaps[0][1]
+    if (interest := money(Fraction(late) * ((1 + Fraction(rate) / 36500) ** days - 1))) <= 0:
+        raise Refusal.of_field("funding_cost", f"At {rate:f}% no interest is due.", INTEREST_RULE)
+    working = f"{late:f} × ((1 + {rate:f}% ÷ 365)^{days} − 1)"
+    due = at(business_days().add(act.today, 1), payment.due_at.astimezone(LONDON).time())
+    owed = [(payment.account, -interest, working)]
+    owe(act, key, f"Default interest on {payment.reference}", INTEREST_RULE, owed, payment.currency, due)
+    act.say(f"Default interest of {payment.currency} {interest:,.2f} is charged: {working}.")
 
 
 def _close(payment: Payment, act: Act, item: PaymentItem, lots: int, price: Decimal) -> PaymentItem:

@@ -36,9 +36,10 @@ def settle_to_market(event: Event) -> None:
             text = "The positions are settled to the final price."
             act.note("contractperiod.settled_to_market", text, "I.12", audience=STAFF)
     elif event.entry.code == LOADED:
-        # A run that is under way may have passed over the rows that have just changed.
-        for run in period.settlements.filter(final=False, closed_at=None, following=None):
-            runs.settle(act, period, run.price, start_date=run.start_date, day=run.day)
+        # A run that is under way may have missed the change, and no price will come for lots that have all gone.
+        for run in period.settlements.filter(final=False, following=None):
+            if not run.closed or (run.positions and not period.positions.filter(start_date=run.start_date).exists()):
+                runs.settle(act, period, run.price, start_date=run.start_date, day=run.day)
 
 
 @on(PUBLISHED)

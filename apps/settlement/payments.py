@@ -9,7 +9,7 @@ from apps.contracts.models import ContractPeriod
 from apps.contracts.reference import business_days, reference
 from apps.members.models import OPERATORS, Account, Role
 from apps.rulebook import Refusal
-from apps.rulebook.calendars import LONDON, at, end_of
+from apps.rulebook.calendars import DAY, LONDON, at, end_of
 from apps.rulebook.register import Reading, Setting
 from apps.rulebook.terms import Terms
 from apps.rulebook.values import to_time
@@ -53,9 +53,10 @@ def due_on(day: date, product: str = "") -> datetime:
 
 def _due(payment: Payment, cause: datetime) -> Due:
     """Only a closure that staff have declared moves it: the product's own holidays are already allowed for."""
-    due, lists = payment.due_at.astimezone(LONDON), business_days().parts
-    if any(each.day == due.date() and each.calendar in lists for each in reference().data.closures):
-        due = at(business_days().roll(due.date()), due.time())
+    due, rulebook = payment.due_at.astimezone(LONDON), reference()
+    days = rulebook.calendar("business")
+    if any(each.day == due.date() and each.calendar in days.parts for each in rulebook.data.closures):
+        due = at(days.roll(due.date()), due.time())
     return Due(due)
 
 
@@ -99,22 +100,34 @@ def owe(
 
 def instruct(act: Act, account: Account, currency: str, due_at: datetime, item: PaymentItem) -> Payment:
     """Net a sum that the ledger already shows under `item.matter` into that account's instruction for that time."""
-    due_at = payable_at(due_at, act.at)
-    # Held so that two workers cannot each open an instruction for the account.
-    list(Account.objects.filter(pk=account.pk).order_by().select_for_update(no_key=True).values_list("pk"))
-    found = Payment.objects.filter(account=account, currency=currency, due_at=due_at, state="instructed").first()
-    if not (found and (payment := act.hold(found)).state == "instructed"):
-        payment = Payment(account=account, currency=currency, due_at=due_at, rule=item.rule)
-        payment.default_rule = default_rule(item.period.terms) if item.period else item.rule
-    return act.do(payment, "net", items=[item])
+    return instruct_all(act, [(account, item)], currency, due_at)[0]
+
+
+def instruct_all(
+    act: Act, items: Sequence[tuple[Account, PaymentItem]], currency: str, due_at: datetime
+) -> list[Payment]:
+    """Likewise, with one item for each account."""
+    due_at, ids = payable_at(due_at, act.at), [account.pk for account, _ in items]
+    # Held so that two workers cannot each open an instruction for one account.
+    list(Account.objects.filter(pk__in=ids).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    unpaid = Payment.objects.filter(account__in=ids, currency=currency, due_at=due_at, state="instructed")
+    found, made = {each.account_id: act.hold(each) for each in unpaid.order_by("pk")}, []
+    for account, item in items:
+        payment = found.get(account.pk)
+        if not (payment and payment.state == "instructed"):
+            payment = Payment(account=account, currency=currency, due_at=due_at, rule=item.rule)
+            payment.default_rule = default_rule(item.period.terms) if item.period else item.rule
+        made.append(act.do(payment, "net", items=[item]))
+    return made
 
 
 def payable_at(due_at: datetime, now: datetime) -> datetime:
     """Nobody is made late by an instruction that came too late to follow."""
-    due = due_at.astimezone(LONDON)
-    while due < now + LEAST_NOTICE:
-        due = at(business_days().add(due.date(), 1), due.time())
-    return due
+    due, soonest = due_at.astimezone(LONDON), (now + LEAST_NOTICE).astimezone(LONDON)
+    if due >= soonest:
+        return due
+    day = soonest.date() + DAY * (due.time() < soonest.time())
+    return at(business_days().roll(day), due.time())
 
 
 def in_words(payment: Payment) -> str:

@@ -119,9 +119,8 @@ def complete(run: Settlement, act: Act) -> None:
             items.append((account, item))
     if entries:
         ledger.post(act, run.reference, run.description, run.rule, entries)
-    for account, item in items:
-        assert run.due_at
-        payments.instruct(act, account, run.currency, run.due_at, item)
+    if items and run.due_at:
+        payments.instruct_all(act, items, run.currency, run.due_at)
     run.positions = sum(total.positions for total in totals)
     how = f"{len(items)} accounts are instructed" if items else "Nothing is left to pay"
     act.say(f"{run.positions:,} positions are settled to {run.price:f}. {how}.")
