@@ -6,6 +6,7 @@ from typing import Any
 
 from apps.deliveries.models import BUYER, PARTIES, SELLER, Delivery, DeliveryMonth, DeliveryPosition
 from apps.rulebook import Answer, Refusal
+from apps.rulebook.rounding import is_multiple
 from apps.settlement import invoicing, ledger
 from apps.settlement.models import Invoice
 from apps.workflow.acts import Act
@@ -39,6 +40,11 @@ def position_state(position: DeliveryPosition) -> str:
     return "tendered" if position.tendered_lots == position.lots else "open"
 
 
+def check_tick(terms: Any, price: Decimal, rule: str) -> None:
+    if not is_multiple(price, terms.tick):
+        raise Refusal.of_field("price", f"Prices move in steps of {terms.tick}, so {price} is not one.", rule)
+
+
 def both_agree(delivery: Delivery, act: Act, matter: str, value: object) -> bool:
     """Record this party's notice. True once the other's last notice says the same."""
     given = delivery.notices.get(matter, {}) | {party: str(value) for party in PARTIES if party in act.capacities}
@@ -50,14 +56,22 @@ def both_agree(delivery: Delivery, act: Act, matter: str, value: object) -> bool
 
 
 def issue_invoices(
-    delivery: Delivery, act: Act, answer: Answer, rule: str, particulars: Iterable[tuple[str, Any]], reason: str = ""
+    delivery: Delivery,
+    act: Act,
+    answer: Answer,
+    rule: str,
+    particulars: Iterable[tuple[str, Any]],
+    reason: str = "",
+    *,
+    for_buyer: Answer | None = None,
 ) -> None:
     """The buyer's invoice and the seller's account sale, from one calculation. Any earlier ones are replaced."""
     particulars = [("Contract", delivery.period), ("Lots", delivery.lots), *particulars]
     for kind, account in zip(Invoice.Kind.values, (delivery.buyer_account, delivery.seller_account), strict=True):
         if account:
             earlier = getattr(delivery, kind)
-            issued = invoicing.issue(act, kind, account, answer, rule, particulars, replaces=earlier, reason=reason)
+            own = for_buyer if for_buyer and kind == Invoice.Kind.INVOICE else answer
+            issued = invoicing.issue(act, kind, account, own, rule, particulars, replaces=earlier, reason=reason)
             setattr(delivery, kind, issued)
 
 

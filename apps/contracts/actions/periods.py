@@ -43,7 +43,11 @@ FINAL_PRICE = TimeLimit(
     "Enter the final settlement price",
     "I.12",
     Role.CLEARING_HOUSE,
-    lambda period, cause: at(period.last_trading_day, "18:00"),
+    lambda period, cause: (
+        period.instant("final_price_deadline")
+        if "final_price_deadline" in period.timetable
+        else at(period.last_trading_day, "18:00")
+    ),
     kind="target",
     audience=OPERATORS,
 )

@@ -12,6 +12,7 @@ from apps.deliveries.gasoil.models import (
     GasoilPosition,
 )
 from apps.deliveries.models import BUYER, SELLER
+from apps.deliveries.timing import HOUR, next_business_day, same_day
 from apps.members.models import STAFF, Role
 from apps.rulebook.calendars import DAY, at, end_of
 from apps.workflow.declarations import Due, TimeLimit
@@ -54,7 +55,7 @@ TENDER_TIME = on_position(
     "Agree or impose a time for a missing tender",
     "I.17(d)",
     EXCHANGE,
-    lambda position, cause: cause + timing.HOUR,
+    lambda position, cause: cause + HOUR,
     kind="target",
     audience=STAFF,
 )
@@ -157,7 +158,7 @@ SECOND_INSPECTION = on_delivery(
     "Record the second inspection",
     "J1.10(f)",
     SECOND_INSPECTOR,
-    timing.next_business_day("17:00", "the request"),
+    next_business_day("17:00", "the request"),
     kind="target",
     outlives_record=True,
 )
@@ -165,7 +166,7 @@ DOCUMENTS = on_delivery(
     "documents", "Lodge the documents", "K1.11(a)", SELLER, timing.documents, offences=("3.13",), failure="documents"
 )
 RELEASE = on_delivery("release", "Release the documents", "K1.11(d)", CLEARING_HOUSE, timing.release)
-_PAYMENT_DUE = timing.next_business_day("12:00", "the release of the documents")
+_PAYMENT_DUE = next_business_day("12:00", "the release of the documents")
 PAYMENT = on_delivery("payment", "Pay the invoice", "K1.11(e)", BUYER, _PAYMENT_DUE, failure="payment")
 RECEIPT = on_delivery(
     "receipt",
@@ -176,15 +177,13 @@ RECEIPT = on_delivery(
     kind="target",
     audience=STAFF,
 )
-PAY_SELLER = on_delivery(
-    "pay_seller", "Pay the seller", "K1.11(h)", CLEARING_HOUSE, timing.same_day("17:00"), kind="target"
-)
+PAY_SELLER = on_delivery("pay_seller", "Pay the seller", "K1.11(h)", CLEARING_HOUSE, same_day("17:00"), kind="target")
 CONSENT = on_delivery(
     "consent",
     "Answer the proposed substitution",
     "K1.2(d)",
     BUYER,
-    timing.next_business_day("12:00", "the proposal"),
+    next_business_day("12:00", "the proposal"),
     kind="target",
 )
 DEMURRAGE = on_delivery(

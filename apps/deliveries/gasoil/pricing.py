@@ -3,19 +3,16 @@
 from decimal import Decimal
 
 from apps.contracts.reference import reference
-from apps.deliveries.actions import issue_invoices
+from apps.deliveries import actions as shared
 from apps.deliveries.gasoil.models import MODES, GasoilDelivery, GasoilMonth
 from apps.rulebook import Answer, Period, Refusal
 from apps.rulebook.families.gasoil.invoice import VAT_RATE
 from apps.rulebook.families.gasoil.terms import GasoilTerms
-from apps.rulebook.rounding import is_multiple
 from apps.workflow.acts import Act
 
 
 def check_tick(terms: GasoilTerms, price: Decimal) -> None:
-    tick = terms.tick
-    if not is_multiple(price, tick):
-        raise Refusal.of_field("price", f"Gasoil prices move in steps of {tick}, so {price} is not one.", "J1.6(a)(i)")
+    shared.check_tick(terms, price, "J1.6(a)(i)")
 
 
 def invoice_answer(delivery: GasoilDelivery) -> Answer:
@@ -46,4 +43,4 @@ def invoice(delivery: GasoilDelivery, act: Act, reason: str = "") -> None:
         ("Completed on", delivery.completed_on),
         ("Volume", f"{delivery.volume_m3} m³"),
     ]
-    issue_invoices(delivery, act, invoice_answer(delivery), "K1.11(f)", particulars, reason)
+    shared.issue_invoices(delivery, act, invoice_answer(delivery), "K1.11(f)", particulars, reason)

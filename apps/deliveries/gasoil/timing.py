@@ -6,31 +6,19 @@ from typing import Any
 
 from apps.contracts.reference import business_days
 from apps.deliveries.gasoil.models import RANGE_DAYS, GasoilDelivery, Installation
+from apps.deliveries.timing import not_before_cause
 from apps.rulebook.calendars import DAY, at, each_day, end_of, london_date
 from apps.rulebook.register import Reading
 from apps.workflow.acts import london
 from apps.workflow.declarations import Due
 
-HOUR, NOTICE = timedelta(hours=1), timedelta(hours=48)
-REPLY = Reading(
-    "gasoil-reply-after-cause",
-    "K1.5",
-    "A reply is never due before its cause. Where a late notice would leave under an hour, the reply falls due at the "
-    "same hour on the next Business Day.",
-)
+NOTICE = timedelta(hours=48)
 LATE_NOMINATION = Reading(
     "gasoil-nomination-after-hours",
     "K1.7(a)",
     "A delivery-day nomination after 14:00, or on a closed day, counts from 09:00 on the next Business Day, and the "
     "seller's replies fall on that day.",
 )
-
-
-def not_before_cause(day: date, hour: str, cause: datetime, working: str) -> Due:
-    due, business = at(day, hour), business_days()
-    while due < cause + HOUR:
-        due = at(business.add(max(due.date(), london_date(cause) - DAY), 1), hour)
-    return Due(due, working if due.date() == day else f"{working} Our reading: {REPLY.text}")
 
 
 def range_day(hour: str) -> Callable[[Any, datetime], Due]:
@@ -139,19 +127,3 @@ def release(delivery: GasoilDelivery, lodged: datetime) -> Due:
         at(business.add(day, 1), "16:00"),
         "Lodged after 11:00 or on a closed day, so they count for the next Business Day.",
     )
-
-
-def next_business_day(hour: str, after: str) -> Callable[[Any, datetime], Due]:
-    def due(record: Any, cause: datetime) -> Due:
-        day, business = london_date(cause), business_days()
-        following = business.add(day, 1)
-        return Due(
-            at(following, hour), f"{hour} on the Business Day after {after}{business.skipped(day + DAY, following)}."
-        )
-
-    return due
-
-
-def same_day(hour: str) -> Callable[[Any, datetime], Due]:
-    """For work that the rules want done promptly, with no set time."""
-    return lambda record, cause: Due(not_before_cause(business_days().roll(london_date(cause)), hour, cause, "").at)

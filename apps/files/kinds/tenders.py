@@ -29,6 +29,7 @@ KIND = Kind(
         Column("duty_paid", cells.flag, "duty, EU duty paid"),
         Column("port", cells.label, "loading port, load port"),
         Column("origin", cells.label, "country of origin"),
+        Column("stuffing_rate", numbers.positive_lots, "tonnes per container"),
         Column("warrant", cells.label, "warrant number, warrant id"),
         Column("isin", cells.isin, "isin code, bond"),
     ),

@@ -11,6 +11,7 @@ from apps.deliveries.gasoil.actions.ranges import lots_field, range_words, split
 from apps.deliveries.gasoil.limits import EXCHANGE
 from apps.deliveries.gasoil.models import MODES, ON_SITE, VESSELS, GasoilDelivery, Installation
 from apps.deliveries.models import BUYER, PARTIES, SELLER
+from apps.deliveries.timing import HOUR
 from apps.members.models import Provider, Role
 from apps.rulebook import Refusal
 from apps.workflow import clock
@@ -138,7 +139,7 @@ def _check_day(delivery: GasoilDelivery, act: Act, day: date) -> None:
         raise Refusal.of_field("day", f"The day must lie in the range, {range_words(delivery.first_day)}.", "K1.7(a)")
     if day not in (possible := timing.nominable_days(delivery, act.at)):
         given = timing.counts_from(act.at)
-        hours = timing.notice_given(delivery.installation, given, day) // timing.HOUR
+        hours = timing.notice_given(delivery.installation, given, day) // HOUR
         instead = (
             f"The earliest possible day is {london(possible[0])}."
             if possible

@@ -83,7 +83,7 @@ def cocoa_timetable(ctx: Context[CocoaTerms], given: Claim) -> Result:
 
 def tender_dates(ctx: Context[AnyDayTender], tender_day: date, take_up_day: date | None = None) -> Dates:
     """The dates that follow from a tender. Refuses a closed day, and one outside the notice period."""
-    terms, month = ctx.terms, Dates(Context(ctx.terms, ctx.period, ctx.reference))
+    terms, month = ctx.terms, Dates(Context(ctx.terms, ctx.period, ctx.reference, fixed=ctx.fixed))
     first, last = month.day("first_notice_day"), month.day("last_notice_day")
     if not first <= tender_day <= last:
         message = f"Tenders for {ctx.period} run from {first} to {last}, so none can be made on {tender_day}."
