@@ -8,8 +8,8 @@ from apps.contracts.models import ContractPeriod
 from apps.deliveries.models import DeliveryPosition
 from apps.members.models import Account
 from apps.positions.models import Position
-from apps.settlement import ledger
-from apps.settlement.models import LedgerEntry
+from apps.settlement import ledger, runs
+from apps.workflow.acts import Act
 
 Held = tuple[Account, int, Decimal]  # signed lots, and their contract price
 
@@ -34,13 +34,23 @@ def take_lots(position: DeliveryPosition, lots: int) -> list[Held]:
     return taken
 
 
-def differences(period: ContractPeriod, held: Iterable[Held], price: Decimal, matter: str) -> list[LedgerEntry]:
-    """The entries that settle each holding to the price."""
-    entries = []
+def realise(act: Act, period: ContractPeriod, held: Iterable[Held], price: Decimal, rule: str) -> None:
+    """Pays the difference between each (account, signed lots, contract price) and `price`, through margin."""
+    entries, matter = [], act.record.reference
     for account, lots, contract_price in held:
-        given = {"lots": lots, "contract_price": contract_price, "final_price": price}
-        answer = period.calculate("cash_settlement", given)
+        answer = period.calculate(
+            "cash_settlement", {"lots": lots, "contract_price": contract_price, "final_price": price}
+        )
         if amount := answer.result["amount"]:
             working = [line.text for line in answer.working if line.kind == "step"][-1]
             entries += ledger.through_margin(account, amount, answer.result["currency"], matter, working)
-    return entries
+    if entries:
+        key = f"{matter}:{act.sequence}:{period.reference}"
+        ledger.post(act, key, f"{period} settled to {price} under {matter}", act.record.cite(rule), entries)
+
+
+def mark_again(act: Act, period: ContractPeriod, price: Decimal | None = None) -> None:
+    """A daily settlement values positions from their contract prices, so it gives back what `realise` has paid."""
+    last = runs.latest(period)
+    if last and not last.final:
+        runs.settle(act, period, last.price if price is None else price, day=last.day)

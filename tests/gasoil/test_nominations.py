@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from apps.compliance.models import Offence
 from apps.deliveries.gasoil import timing
+from apps.deliveries.timing import HOUR, not_before_cause
 from apps.rulebook.calendars import DAY, LONDON, at
 from tests.support.desk import GASOIL, london
 
@@ -207,6 +208,6 @@ def test_naming_no_customer_on_a_client_account_goes_to_compliance(gasoil):
 def test_a_reply_falls_on_the_first_business_day_that_leaves_an_hour(db, cause, lag):
     business, cause = timing.business_days(), cause.replace(tzinfo=LONDON)
     day = business.roll(cause.date() - lag * DAY, "back")
-    due = timing.not_before_cause(day, "12:00", cause, "").at
+    due = not_before_cause(day, "12:00", cause, "").at
     assert business.is_open(due.date())
-    assert due >= cause + timing.HOUR > at(business.add(due.date(), -1), "12:00")
+    assert due >= cause + HOUR > at(business.add(due.date(), -1), "12:00")

@@ -7,7 +7,7 @@ from typing import Any
 
 from apps.contracts.models import ContractPeriod, TermsVersion
 from apps.contracts.reference import reference
-from apps.deliveries.securities.realising import mark_again, realise
+from apps.deliveries.retiring import mark_again, realise
 from apps.deliveries.shares import limits
 from apps.deliveries.shares.actions.details import add_terms
 from apps.deliveries.shares.models import CorporateAction, ShareMonth

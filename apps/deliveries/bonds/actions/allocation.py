@@ -13,10 +13,10 @@ from apps.deliveries import actions as shared
 from apps.deliveries.bonds import drawing, limits, retiring
 from apps.deliveries.bonds.models import BondDelivery, BondMonth, BondPosition, Deliverable, NoticeDay
 from apps.deliveries.models import BUYER, SELLER
+from apps.deliveries.retiring import realise
 from apps.deliveries.securities import rules, transfers
 from apps.deliveries.securities.limits import CLEARING_HOUSE
 from apps.deliveries.securities.pairing import pairs
-from apps.deliveries.securities.realising import realise
 from apps.members.models import OPERATORS
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act, london

@@ -5,9 +5,10 @@ from datetime import date, timedelta
 from typing import Any
 
 from apps.deliveries.actions import both_agree
-from apps.deliveries.gasoil import limits, timing
+from apps.deliveries.gasoil import limits
 from apps.deliveries.gasoil.models import MODES, RANGE_DAYS, GasoilDelivery
 from apps.deliveries.models import BUYER, PARTIES, SELLER
+from apps.deliveries.timing import same_day
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import DAY
 from apps.workflow.acts import Act, london
@@ -152,7 +153,7 @@ def give_excise_certificate(delivery: GasoilDelivery, act: Act, *, certificate: 
     if resumed := {"range_decided": limits.INSTALLATION, "loaded": limits.DOCUMENTS}.get(delivery.state):
         act.open(resumed)
     elif delivery.state == "day_nominated":
-        act.open(limits.REJECTION, timing.same_day("16:30")(delivery, act.at))
+        act.open(limits.REJECTION, same_day("16:30")(delivery, act.at))
     act.say(f"{delivery.buyer} gave the excise certificate, so the seller's duties run again.")
 
 
