@@ -1,0 +1,212 @@
+from collections.abc import Iterator
+from typing import Any
+
+from apps.contracts.models import ContractPeriod
+from apps.deliveries.models import BUYER
+from apps.deliveries.softs import stock
+from apps.deliveries.softs.actions.conversion import ANSWERS
+from apps.deliveries.softs.actions.documents import DOCUMENTS
+from apps.deliveries.softs.allocating import port_totals, qualifying_ports
+from apps.deliveries.softs.limits import ON_SITE
+from apps.deliveries.softs.models import (
+    CocoaDelivery,
+    CocoaMonth,
+    CocoaPosition,
+    DailyMonth,
+    SugarDelivery,
+    SugarMonth,
+    SugarPosition,
+    WarrantDelivery,
+    WarrantPosition,
+)
+from apps.members.models import STAFF
+from apps.portal.describing import Fact, Table, Viewer, describe
+from apps.rulebook import Answer
+
+
+def _edsps(period: ContractPeriod) -> list[dict[str, str]]:
+    prices = DailyMonth.objects.filter(period=period).values_list("prices", flat=True).first() or {}
+    return [{"tender_day": day, "edsp": price} for day, price in sorted(prices.items())]
+
+
+def _ports(month: SugarMonth, viewer: Viewer) -> list[dict[str, Any]]:
+    qualifying = qualifying_ports(month)
+    return [
+        {"port": port, "lots": lots, "qualifies": port in qualifying} for port, lots in port_totals(month).most_common()
+    ]
+
+
+_EDSP = ("edsps", "EDSP for each tender day")
+_EDSP_FACTS = [Fact("tender_day", kind="date"), Fact("edsp", "EDSP", kind="decimal")]
+describe(ContractPeriod, Table(*_EDSP, lambda period, viewer: _edsps(period), _EDSP_FACTS))
+describe(DailyMonth, Table(*_EDSP, lambda month, viewer: _edsps(month.period), _EDSP_FACTS))
+describe(CocoaMonth, Fact("interest_rate", "Interest Rate, %", kind="decimal"))
+describe(
+    SugarMonth,
+    Fact("determined_port", get="port"),
+    Table(
+        "ports",
+        "Ports",
+        _ports,
+        [Fact("port"), Fact("lots", kind="integer"), Fact("qualifies", kind="boolean")],
+        first=True,
+    ),
+)
+
+
+def _stock(position: WarrantPosition, viewer: Viewer) -> Iterator[dict[str, Any]]:
+    for offer, answer in stock.stock(position) if position.is_short and not position.closed else ():
+        priced = answer.result if isinstance(answer, Answer) else {}
+        lines = [f"{line['name']} {line['amount']:,.2f}" for line in priced.get("lines", ()) if line["amount"]]
+        yield {
+            "warrant": offer.warrant,
+            "lots": offer.lots,
+            "area": offer.warrant.warehouse.area,
+            "tenderable": not offer.faults,
+            "amount": priced.get("amount"),
+            "working": offer.why_not or "; ".join(lines) or getattr(answer, "message", ""),
+        }
+
+
+def _next_day(position: WarrantPosition) -> Any:
+    return stock.appraiser_for(position).day if position.untendered_lots else None
+
+
+describe(
+    WarrantPosition,
+    Fact("next_tender_day", "A tender now counts for", _next_day, "date"),
+    Table(
+        "tendered",
+        "Warrants tendered",
+        lambda position, viewer: position.units.filter(source=None).select_related("warrant", "delivery"),
+        [
+            Fact("number", "Warrant"),
+            Fact("lots", kind="integer"),
+            Fact("location", "Area"),
+            Fact("tender_day", kind="date"),
+            Fact("converting", "To convert", lambda unit: unit.converting or None, "boolean"),
+            Fact("delivery", kind="link"),
+        ],
+    ),
+    Table(
+        "stock",
+        "Stock that could be tendered",
+        _stock,
+        [
+            Fact("warrant", kind="link"),
+            Fact("lots", kind="integer"),
+            Fact("area"),
+            Fact("tenderable", kind="boolean"),
+            Fact("amount", "Invoice", kind="money"),
+            Fact("working", "Made up of, or why not"),
+        ],
+    ),
+)
+describe(
+    CocoaPosition,
+    Table(
+        "directions",
+        "Directions to convert",
+        lambda position, viewer: position.directions.select_related("warrant"),
+        [
+            Fact("number", "Warrant"),
+            Fact("large", kind="integer"),
+            Fact("standard", kind="integer"),
+            Fact("answer", get=lambda direction: ANSWERS.get(direction.answer)),
+        ],
+        first=True,
+    ),
+    Table(
+        "clients", "Position notice", lambda row, viewer: row.clients, [Fact("client"), Fact("lots", kind="integer")]
+    ),
+)
+describe(
+    SugarPosition,
+    Table(
+        "parcels",
+        "Parcels tendered",
+        lambda position, viewer: position.parcels.all(),
+        [
+            Fact("id", "No.", kind="integer"),
+            Fact("lots", kind="integer"),
+            Fact("port", get="location"),
+            Fact("origin"),
+            Fact("stuffing_rate", kind="integer"),
+            Fact("rejected", "Rejected at the review", lambda parcel: parcel.rejected or None, "boolean"),
+            Fact("allocated", kind="boolean"),
+        ],
+    ),
+)
+
+describe(
+    WarrantDelivery,
+    Fact("tender_day", kind="date"),
+    Fact("settlement_day", get=lambda row: row.delivery_due_on(), kind="date"),
+    Fact("take_up_day", "Early take-up", kind="date"),
+    Fact("take_up_asked", "Early take-up asked for", kind="date"),
+    Fact("paid_on", kind="date"),
+    Fact("title_passed", kind="boolean"),
+    Fact("proposed_substitution", get="substitution.words", kind="list"),
+    Fact("arbitration"),
+    Table(
+        "claims",
+        "Claims",
+        lambda delivery, viewer: delivery.claims,
+        [Fact("warrants", kind="list"), Fact("reason", "Grounds"), Fact("reject", "Claims to reject", kind="boolean")],
+        ON_SITE,
+        first=True,
+    ),
+    Table(
+        "units",
+        "Warrants",
+        lambda delivery, viewer: delivery.tendered(),
+        [
+            Fact("number", "Warrant"),
+            Fact("lots", kind="integer"),
+            Fact("warehouse", get="warrant.warehouse.name"),
+            Fact("origin", get=lambda unit: unit.warrant.origin if unit.warrant else unit.goods.get("origin")),
+            Fact("gross_weight", "Gross, t", "goods.gross_weight", "decimal"),
+            Fact("graded_on", get="goods.graded_on", kind="date"),
+            Fact("class", get="goods.class"),
+            Fact("amount", kind="money", audience=("seller", BUYER, *STAFF)),
+        ],
+        ON_SITE,
+        first=True,
+    ),
+)
+describe(
+    CocoaDelivery,
+    Fact("converted_from"),
+    Fact("extended", "Conversion extended", lambda row: row.extended or None, "boolean"),
+    Fact("inspector", get="inspector.name", audience=ON_SITE),
+    Fact("reported_on", kind="date", audience=ON_SITE),
+    Fact("repayment", get="repayment.amount", kind="money"),
+)
+describe(
+    SugarDelivery,
+    Fact("origin"),
+    Fact("stuffing_rate", "Stuffing Rate, t", kind="integer"),
+    Fact("split_from", "Remains from", lambda row: row.split_from and row.split_from.reference),
+    Fact("last_delivery_day", get=lambda row: row.delivery_due_on(), kind="date"),
+    Fact("force_majeure_days", "Added by force majeure, days", lambda row: row.extension or None, "integer"),
+    Fact("proposed_substitution", get="substitution", kind="object"),
+    Fact(
+        "exchange_with",
+        get=lambda row: f"{row.prefix}-{row.exchange['with']:05}" if row.exchange else None,
+        audience=(BUYER, *STAFF),
+    ),
+    Fact("delivery_day", kind="date"),
+    Fact("vessel", get="nomination.vessel"),
+    Fact("booking", get="nomination.booking"),
+    Fact("supervisor", "Buyer's supervisor", "nomination.supervisor"),
+    Fact("stuffing_place"),
+    Fact("bill_of_lading_date", kind="date"),
+    Fact("containers", kind="integer"),
+    Fact("net_weights", "Net weights, t", kind="list"),
+    Fact("quality", "Supervisor's results", kind="object"),
+    Fact("chemists_results", "Chemist's results", kind="object"),
+    Fact("settlement_day", get=lambda row: row.dates().get("settlement_day") if row.invoice_id else None, kind="date"),
+    Fact("paid_on", kind="date"),
+    Fact("rejected_documents", get=lambda row: [DOCUMENTS[name] for name in row.rejected_documents], kind="list"),
+    Fact("notices", "Awaiting the other party", kind="object"),
+)

@@ -1,0 +1,228 @@
+"""The EDSP of a tender day, and the invoices of warrants."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from apps.contracts.models import ContractPeriod
+from apps.contracts.prices.table import settlement_price
+from apps.contracts.reference import business_days
+from apps.deliveries.actions import issue_invoices
+from apps.deliveries.softs.models import (
+    CocoaDelivery,
+    CocoaMonth,
+    DailyMonth,
+    TenderedUnit,
+    WarrantDelivery,
+    context_of,
+)
+from apps.rulebook import Answer, Period, Refusal
+from apps.rulebook.context import Line
+from apps.rulebook.families.softs import cocoa_invoice
+from apps.rulebook.families.softs.bill import Bill
+from apps.rulebook.families.softs.notices import amount
+from apps.rulebook.register import Reading, Setting
+from apps.settlement import invoicing
+from apps.settlement.models import Invoice
+from apps.warehousing.models import COCOA, ROBUSTA, WHEAT, plain
+from apps.workflow.acts import Act, london
+
+RULE = "EEEE.10, GGGG.10, KKKK.7"
+
+
+def _groups(text: str) -> dict[str, int]:
+    pairs = [part.partition("=") for part in text.split(",")]
+    if not all(origin.strip() and group.strip().isdecimal() for origin, _, group in pairs):
+        raise ValueError("must pair each origin with its group, such as Ghana=1, Nigeria=2")
+    return {plain(origin): int(group) for origin, _, group in pairs}
+
+
+ORIGIN_GROUPS = Setting(
+    "cocoa_origin_groups",
+    "EEEE.4(i)",
+    "Each origin's Origin Group, written as Ghana=1, Nigeria=2. The name other stands for all that are not named.",
+    _groups,
+)
+EURO_RATE = Setting(
+    "cocoa_euro_rate",
+    "EEEE1.4(a)",
+    "Euros for one pound, at which euro cocoa's grading allowances are converted.",
+    amount,
+)
+DUTY_RATE = Setting("robusta_duty_rate", "GGGG.7(a)", "The rate of import duty, percent, on coffee not exempt.", amount)
+PROVISIONAL = Reading(
+    "cocoa-provisional-invoice",
+    "EEEE.13(f)(ii)",
+    "A provisional invoice takes each unit at its nominal weight, newly weighed, and before any interest and rent.",
+)
+UNPAID_RENT = Reading(
+    "wheat-unpaid-rent",
+    "KKKK.4(c), KKKK.7(a)",
+    "Unpaid Rent is deducted from what the seller gets, and goes to the storekeeper. The buyer pays the full value.",
+)
+
+
+def duty_day(period: ContractPeriod) -> date:
+    """Robusta's import duty is reckoned on this day's EDSP."""
+    return business_days().add(Period.parse(period.period).first_day, -1)
+
+
+def edsp(period: ContractPeriod, commodity: str, day: date) -> Decimal:
+    """Robusta's comes from the price table, until staff fix it or an allocation has used it."""
+    if commodity not in (ROBUSTA, WHEAT):
+        if period.final_price is None:
+            raise Refusal("missing_price", f"The EDSP of {period} is not yet entered.", "EEEE.9, IIII.5")
+        return period.final_price
+    prices = DailyMonth.objects.filter(period=period).values_list("prices", flat=True).first() or {}
+    if str(day) in prices:
+        return Decimal(prices[str(day)])
+    if commodity == ROBUSTA and (
+        found := settlement_price(period.product, period.period, business_days().add(day, -1))
+    ):
+        return found.price
+    raise Refusal("missing_price", f"The EDSP for {london(day)} is not yet entered.", "GGGG.9, KKKK.6")
+
+
+def _cocoa_inputs(period: ContractPeriod, goods: dict[str, Any]) -> dict[str, Any]:
+    ctx = context_of(period)
+    groups = ctx.require(ORIGIN_GROUPS)
+    if (group := groups.get(plain(goods["origin"]), groups.get("other"))) is None:
+        message = f"The setting {ORIGIN_GROUPS.key} gives no group for {goods['origin']}."
+        raise Refusal("missing_setting", message, ORIGIN_GROUPS.rule)
+    rate = ctx.require(EURO_RATE) if goods["allowances"] and ctx.terms.currency != "GBP" else 1
+    return {
+        "origin_group": group,
+        "allowances": {name: Decimal(each) * rate for name, each in goods["allowances"].items()},
+    }
+
+
+def _robusta_inputs(period: ContractPeriod, goods: dict[str, Any]) -> dict[str, Any]:
+    ctx, inputs = context_of(period), {}
+    if ctx.terms.rent_by == "months":
+        if goods["monthly_rent"] is None:
+            raise Refusal("missing_setting", "The warehouse has not published its rent.", "GGGG.6(b)(ii)")
+        inputs["warehouse_rent"] = Decimal(goods["monthly_rent"]) * Decimal(goods["gross_weight"])
+    dutiable = goods["duty"] != "exempt" and goods["delivery_area"] not in ctx.terms.duty_free_areas
+    if dutiable and (rate := ctx.require(DUTY_RATE)):
+        inputs |= {"duty_rate": rate, "duty_edsp": edsp(period, ROBUSTA, duty_day(period))}
+    return inputs
+
+
+def for_the_rulebook(goods: dict[str, Any]) -> dict[str, Any]:
+    """Leaving out what only this module reads."""
+    return {key: item for key, item in goods.items() if key not in ("allowances", "duty", "monthly_rent")}
+
+
+def price_unit(
+    period: ContractPeriod, commodity: str, goods: dict[str, Any], day: date, price: Decimal, **more: Any
+) -> Answer:
+    given = {**for_the_rulebook(goods), "final_price": price, **more}
+    if commodity == COCOA:
+        return period.calculate("invoice", given | _cocoa_inputs(period, goods))
+    given["tender_day"] = day
+    return period.calculate("invoice", given | (_robusta_inputs(period, goods) if commodity == ROBUSTA else {}))
+
+
+def interest_rate(period: ContractPeriod) -> Decimal:
+    rate = CocoaMonth.objects.get(period=period).interest_rate
+    if rate is None:
+        message = f"Enter the Interest Rate on the month's board first: {period.terms.interest_rate_name}."
+        raise Refusal("missing_price", message, "EEEE.1(b)")
+    return rate
+
+
+def _carrying_cost(delivery: WarrantDelivery, unit: TenderedUnit) -> dict[str, Any]:
+    if not isinstance(delivery, CocoaDelivery) or unit.goods.get("converted_from") != "bulk":
+        return {}
+    if unit.warrant is None:
+        return {"conversion": {"interest_rate": 0, "daily_rent": 0}}
+    return {"conversion": {"interest_rate": interest_rate(delivery.period), "extended": delivery.extended}}
+
+
+def _extended(answer: Answer, lines: Iterable[tuple[str, str, Decimal, str]], *working: Line) -> Answer:
+    added = [dict(zip(("name", "working", "amount", "rule"), line, strict=True)) for line in lines if line[2]]
+    if not added:
+        return answer
+    every = [*answer.result["lines"], *added]
+    return Answer(
+        {**answer.result, "lines": every, "amount": sum(e["amount"] for e in every)}, [*answer.working, *working]
+    )
+
+
+def price_units(delivery: WarrantDelivery) -> tuple[Answer, Answer]:
+    """What the seller gets, and what the buyer pays. Each unit is rounded by itself, and keeps its amount."""
+    units, lines, working = delivery.tendered(), [], dict[Line, None]()
+    for unit in units:
+        more = _carrying_cost(delivery, unit)
+        answer = price_unit(
+            delivery.period, delivery.commodity, unit.goods, delivery.tender_day, delivery.price, **more
+        )
+        unit.amount, unit.unpaid_rent = answer.result["amount"], answer.result.get("unpaid_rent", Decimal(0))
+        lines += [{**line, "name": f"{unit}: {line['name']}"} for line in answer.result["lines"] if line["amount"]]
+        working |= dict.fromkeys(answer.working)
+        if unit.warrant is None:
+            working[Line(PROVISIONAL.text, delivery.cite(PROVISIONAL.rule), "reading")] = None
+    TenderedUnit.objects.bulk_update(units, ["amount", "unpaid_rent"])
+    total = {"amount": sum(unit.amount for unit in units), "currency": delivery.period.terms.currency, "lines": lines}
+    sale = Answer(total, list(working))
+    rent = [
+        (f"{unit}: Rent for the storekeeper", "Deducted from the seller", unit.unpaid_rent, "KKKK.4(c)")
+        for unit in units
+    ]
+    bought = _extended(sale, rent, Line(UNPAID_RENT.text, UNPAID_RENT.rule, "reading"))
+    if sold := delivery.sale:
+        rule = delivery.cite("EEEE.16(h), GGGG.14(h), LLLL.8(c)")
+        proceeds = ("Proceeds of the sale", "For non-payment", -Decimal(sold["proceeds"]), rule)
+        bought = _extended(bought, [proceeds, ("Interest and costs of the sale", "", Decimal(sold["costs"]), rule)])
+    return sale, bought
+
+
+def invoice(delivery: WarrantDelivery, act: Act, reason: str = "") -> None:
+    sale, bought = price_units(delivery)
+    provisional = delivery.units.filter(warrant=None).exists()
+    particulars = [
+        ("Basis", "Provisional, until the conversion is complete" if provisional else ""),
+        ("Tender day", delivery.tender_day),
+        ("EDSP", delivery.price),
+        ("Settlement Day", delivery.delivery_due_on()),
+        ("Area", delivery.location),
+    ]
+    issue_invoices(delivery, act, sale, delivery.cite(RULE), particulars, reason, for_buyer=bought)
+
+
+def repayment(delivery: CocoaDelivery) -> Answer:
+    """The rejected units' invoicing amount, with interest from the day after settlement to the Repayment Day."""
+    ctx, rule = context_of(delivery.period), "EEEE.23(c)(vii)"
+    days = (delivery.dates().day("repayment_deadline") - delivery.delivery_due_on()).days
+    rate, basis, bill = (
+        interest_rate(delivery.period) + ctx.terms.repayment_margin_percent,
+        ctx.terms.day_basis,
+        Bill(ctx),
+    )
+    rejected = [unit for unit in delivery.tendered() if unit.rejected]
+    for unit in rejected:
+        bill.add(f"{unit}: Invoicing amount", "As it was paid", unit.amount, rule)
+    paid = sum(unit.amount for unit in rejected)
+    ctx.rely_on(cocoa_invoice.DAY_BASIS)
+    bill.add(
+        "Interest", f"{paid:f} × {rate:f}% × {days} days ÷ {basis}", Fraction(paid * rate * days) / (100 * basis), rule
+    )
+    return Answer(bill.total(), ctx.working)
+
+
+def invoice_repayment(delivery: CocoaDelivery, act: Act, reason: str = "") -> None:
+    """The goods go back, so the seller is invoiced and the buyer gets the account sale."""
+    answer, rule = repayment(delivery), delivery.cite("EEEE.23(c)(vii)")
+    particulars = [("Contract", delivery.period), ("Repayment Day", delivery.dates().day("repayment_deadline"))]
+    for name, kind, account in (
+        ("repayment", Invoice.Kind.INVOICE, delivery.seller_account),
+        ("refund", Invoice.Kind.ACCOUNT_SALE, delivery.buyer_account),
+    ):
+        assert account
+        earlier = getattr(delivery, name)
+        issued = invoicing.issue(
+            act, kind, account, answer, rule, particulars, part=name, replaces=earlier, reason=reason
+        )
+        setattr(delivery, name, issued)
