@@ -217,6 +217,7 @@ class DailyBook(WarrantBook):
                 held += [(row.account, row.lots, row.price) for row in period.positions.select_related("account")]
                 period.positions.all().delete()
         retiring.realise(self.act, period, held, price, period.terms.settlement_rule)
+        retiring.mark_again(self.act, period)
 
     def more_to_come(self) -> bool:
         if more := self.day < self.month.period.last_trading_day:

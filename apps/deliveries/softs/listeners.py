@@ -7,7 +7,6 @@ from apps.deliveries.softs import models, stock
 from apps.deliveries.softs.actions.prices import reprice_month
 from apps.rulebook import Refusal
 from apps.rulebook.families.softs.terms import AnyDayTender, CocoaTerms, RobustaTerms, SugarTerms, WheatTerms
-from apps.settlement.listeners import settles_itself
 from apps.workflow.acts import Act
 from apps.workflow.events import EVERY_EVENT, Event, guard, on
 
@@ -15,7 +14,6 @@ Family(CocoaTerms, models.CocoaMonth, models.CocoaPosition, asks_for_final_price
 Family(SugarTerms, models.SugarMonth, models.SugarPosition, asks_for_final_price=True)
 Family(RobustaTerms, models.RobustaMonth, models.RobustaPosition)
 Family(WheatTerms, models.WheatMonth, models.WheatPosition)
-settles_itself(RobustaTerms, WheatTerms)
 
 
 @on(*PRICED)
