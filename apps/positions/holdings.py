@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q, QuerySet, Sum
@@ -17,8 +16,9 @@ from apps.positions.models import Position
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act, london
 
-# Data: source, after_cessation and, from `add_positions`, added: the first and last ids of the new rows.
+# Data: source, after_cessation and, for an option, traded: rows with the columns of TRADED.
 LOADED = "contractperiod.positions_loaded"
+TRADED = ("account_id", "option_type", "strike", "start_date", "lots", "price")
 LONG, SHORT = "long", "short"
 # An account, and: product, period, lots, price; perhaps customer, option_type, strike, start_date and strip.
 Rows = Iterable[tuple[Account, Mapping[str, Any]]]
@@ -64,17 +64,27 @@ def open_lots(period: ContractPeriod) -> Counter[tuple[int, str]]:
     return found
 
 
-def take_out(positions: QuerySet[Position], lots: int) -> list[tuple[int, Decimal]]:
-    """Inside `changing`, remove long lots, or short ones if negative, oldest first. Returns the lots at each price."""
-    taken = []
-    for position in positions.filter(Q(lots__gt=0) if lots > 0 else Q(lots__lt=0)).order_by("pk"):
-        part = min(lots, position.lots, key=abs)
-        taken.append((part, position.price))
-        position.lots -= part
-        position.save(update_fields=["lots"]) if position.lots else position.delete()
-        if not (lots := lots - part):
+def take(rows: QuerySet[Position], lots: int) -> list[Position]:
+    """Remove up to that many signed lots, oldest first, and give them back unsaved. Only inside `changing`."""
+    sign, wanted, taken, emptied = 1 if lots > 0 else -1, abs(lots), [], []
+    for row in rows.filter(Q(lots__gt=0) if sign > 0 else Q(lots__lt=0)).order_by("pk"):
+        if not wanted:
             break
+        part = min(wanted, abs(row.lots))
+        if part < abs(row.lots):
+            Position.objects.filter(pk=row.pk).update(lots=row.lots - sign * part)
+        else:
+            emptied.append(row.pk)
+        row.pk, row.lots, wanted = None, sign * part, wanted - part
+        taken.append(row)
+    Position.objects.filter(pk__in=emptied).delete()
     return taken
+
+
+def report_traded(change: Act, rows: Iterable[Mapping[str, Any]]) -> None:
+    """Inside `changing`: these lots of an option were traded, not loaded or moved, so a premium may now be due."""
+    if change.record.kind == "option":
+        change.data.setdefault("traded", []).extend([row[name] for name in TRADED] for row in rows)
 
 
 @contextmanager
@@ -137,8 +147,8 @@ def _write(act: Act, rows: Rows, source: str, after_cessation: bool, replace: bo
                 if row["lots"]
             )
             made += new
-            if new and not replace:
-                change.data["added"] = [new[0].pk, new[-1].pk]
+            if not replace:
+                report_traded(change, map(vars, new))
     return made
 
 

@@ -305,3 +305,14 @@ def test_each_start_date_of_a_balance_of_month_option_has_its_own_price(option):
     desk.at("2024-10-01T09:01")
     assert outcomes(desk) == {"70 call from 2024-09-10": {"lapsed": 10}, "70 call from 2024-09-20": {"exercised": 10}}
     assert [amount for _, amount, _ in payments()] == ["15000.00", "-15000.00"]
+
+
+def test_a_registered_trade_owes_its_premium_and_a_cancellation_returns_it(rehearse):
+    desk = rehearse("2024-04-02T10:00", members=["ALD", "BRK"])
+    trade = "trade_id,action,day,buyer,seller,product,period,option_type,strike,lots,price\n"
+    trade += "T1,{},2024-04-02,ALD,BRK,wti-option,2024-06,C,85,2,1.25\n"
+    load(desk, trade.format("new"), "trades")
+    assert sorted((who, amount) for who, amount, _ in payments()) == [("ALD", "-2500.00"), ("BRK", "2500.00")]
+    load(desk, trade.format("cancel"), "trades")
+    assert set(Payment.objects.values_list("state", flat=True)) == {"netted"}
+    assert not OptionHolding.objects.filter(held_lots__gt=0)

@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet, Sum
 from apps.contracts.models import ContractPeriod
 from apps.members.models import Account
 from apps.positions import holdings
+from apps.positions.holdings import take
 from apps.positions.models import Position
 from apps.positions.trades.models import Series
 from apps.workflow import bulk
@@ -59,29 +60,13 @@ def _on_side(sign: int) -> Q:
 
 
 @contextmanager
-def changing(act: Act, periods: set[int], text: str, source: str) -> Iterator[None]:
+def changing(act: Act, periods: set[int], text: str, source: str) -> Iterator[dict[int, Act]]:
     """Each caller has judged the time by its own rule. Listeners hear only once every period has changed."""
     with ExitStack() as changes:
-        for period in ContractPeriod.objects.filter(pk__in=periods).order_by("product", "period"):
-            changes.enter_context(holdings.changing(act, period, text, source, after_cessation=True))
-        yield
-
-
-def take(rows: QuerySet[Position], lots: int) -> list[Position]:
-    """Remove up to that many signed lots, oldest first, and give them back unsaved. Only inside `changing`."""
-    sign, wanted, taken, emptied = sign_of(lots), abs(lots), [], []
-    for row in rows.filter(_on_side(sign)).order_by("pk"):
-        if not wanted:
-            break
-        part = min(wanted, abs(row.lots))
-        if part < abs(row.lots):
-            Position.objects.filter(pk=row.pk).update(lots=row.lots - sign * part)
-        else:
-            emptied.append(row.pk)
-        row.pk, row.lots, wanted = None, sign * part, wanted - part
-        taken.append(row)
-    Position.objects.filter(pk__in=emptied).delete()
-    return taken
+        yield {
+            period.pk: changes.enter_context(holdings.changing(act, period, text, source, after_cessation=True))
+            for period in ContractPeriod.objects.filter(pk__in=periods).order_by("product", "period")
+        }
 
 
 def put(rows: list[Position], **changes: Any) -> None:
@@ -113,7 +98,11 @@ class Book:
 
     def post(self, act: Act, text: str, source: str) -> None:
         changes = {key: lots for key, lots in self._changes.items() if lots}
-        with changing(act, {place.period_id for place, _, _ in changes}, text, source):
+        with changing(act, {place.period_id for place, _, _ in changes}, text, source) as periods:
+            for (place, price, sign), lots in changes.items():
+                if place.series.option_type:
+                    row = {**place.columns(), "lots": sign * lots, "price": price}
+                    holdings.report_traded(periods[place.period_id], [row])
             self._remove(changes)
             # What is no longer there to remove, as after a restatement, is undone by an opposite contract.
             added = [

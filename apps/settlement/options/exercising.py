@@ -153,8 +153,8 @@ class Run:
                     rows = self.period.positions.filter(account=pool.account, **pool.series._asdict())
                     if self.holdings[pool.account].account.held_gross:
                         rows = rows.filter(customer=pool.customer)
-                    taken = holdings.take_out(rows, result.lots if pool.held else -result.lots)
-                    traded += [(pool.account, pool.series, lots, price) for lots, price in taken]
+                    taken = holdings.take(rows, result.lots if pool.held else -result.lots)
+                    traded += [(pool.account, pool.series, each.lots, each.price) for each in taken]
         return traded
 
     def _tell(self, left_over: Counter[tuple[Pool, str]]) -> None:

@@ -1,4 +1,6 @@
 from collections import Counter
+from datetime import date
+from decimal import Decimal
 
 from django.db.models import QuerySet
 
@@ -24,24 +26,22 @@ def follow_the_positions(event: Event) -> None:
     expiry = act.hold(found) if found else act.do(OptionExpiry(period=period), "open_expiry")
     if event.data.get("source") == expiry.reference:
         return
-    added = list(period.positions.filter(pk__range=event.data["added"]).order_by("pk")) if "added" in event.data else []
-    _restate(expiry, act, {each.account_id for each in added} or None)
+    traded = [
+        (account, Series(kind, Decimal(strike), start and date.fromisoformat(start)), lots, Decimal(price))
+        for account, kind, strike, start, lots, price in event.data.get("traded", ())
+    ]
+    _restate(expiry, act)
     if period.terms.premium_due == "trade":
-        traded = [
-            (each.account_id, Series(each.option_type, each.strike, each.start_date), each.lots, each.price)
-            for each in added
-        ]
         premium.collect(act, period, f"{period.reference}:{event.entry.sequence}", act.today, traded)
     if expiry.state in WAITING:
         _wake(expiry, act)
 
 
-def _restate(expiry: OptionExpiry, act: Act, accounts: set[int] | None) -> None:
+def _restate(expiry: OptionExpiry, act: Act) -> None:
     lots: Counter[tuple[int, bool]] = Counter()
-    for pool, count in book.pools(expiry.period, accounts).items():
+    for pool, count in book.pools(expiry.period).items():
         lots[pool.account, pool.held] += count
-    rows = expiry.holdings.filter(account__in=accounts) if accounts else expiry.holdings.all()
-    known = {holding.account_id: holding for holding in rows}
+    known = {holding.account_id: holding for holding in expiry.holdings.all()}
     for account in sorted({account for account, _ in lots} | known.keys()):
         holding = known.get(account) or OptionHolding(expiry=expiry, account_id=account)
         held, written = lots[account, True], lots[account, False]
