@@ -1,5 +1,6 @@
 """What a cell's reader may consult: the catalogue, today's date, and what the rest of the file proves."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property, lru_cache
@@ -18,6 +19,7 @@ class Context:
         self.products = index
         self.reference = index.reference
         self.today = today
+        self.skipped: Counter[str] = Counter()
         self._placed = placed
         self.contract_period = lru_cache(50_000)(lambda product, period: products.period_of(product, period, self))
 

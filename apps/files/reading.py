@@ -100,6 +100,7 @@ class _Reader:
         skipped: Counter[str],
     ) -> None:
         self.kind, self.context, self.skipped = kind, context, skipped
+        context.skipped = skipped
         self.header = context.table.header
         self.blank = {column.name: self._default(column, given.get(column.name)) for column in kind.columns}
         self.places = {column.name: index for index, column in placed.items()}

@@ -39,6 +39,7 @@ class Fact:
     audience: tuple[str, ...] = USUAL
     listed: bool = False
     order: str = ""
+    exported: bool = False  # a column of exports though not of the list, so that they read back in whole
     on_page: bool = True  # False for what only the API needs, because a panel shows it on the page
 
     @property

@@ -12,7 +12,7 @@ from django.http import FileResponse, Http404, HttpResponseBase, StreamingHttpRe
 from apps.files import write_csv, write_xlsx
 from apps.members.models import User
 from apps.portal import reading
-from apps.portal.describing import Collection, Viewer, downloads
+from apps.portal.describing import Collection, Fact, Viewer, downloads, parts_of
 from apps.portal.formatting import words
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import LONDON
@@ -42,11 +42,12 @@ def download(collection: Collection, user: User, pk: int, name: str) -> FileResp
 
 def export(collection: Collection, user: User, rows: QuerySet[Any], extension: str) -> HttpResponseBase:
     leading = ["reference", "state"] if reading.holds_records(collection) else []
-    header = [*leading, *(fact.name for fact in collection.columns)]
+    columns = [fact for fact in parts_of(collection.model, Fact) if fact.listed or fact.exported]
+    header = [*leading, *(fact.name for fact in columns)]
 
     def lines() -> Iterator[list[Any]]:
         for row in reading.each_row(collection, rows):
-            values = [value for _, value in reading.cells(row, collection.columns, Viewer.of(row, user))]
+            values = [value for _, value in reading.cells(row, columns, Viewer.of(row, user))]
             yield [*(getattr(row, key) for key in leading), *values]
 
     return sheet(collection.slug, collection.title, header, lines(), rows, extension)

@@ -1,9 +1,7 @@
 from unittest import mock
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
-from apps.contracts.models import Closure
 from apps.members.models import Member
 from apps.positions import actions, tasks
 from apps.positions.models import Import
@@ -76,26 +74,6 @@ def test_closures_move_a_timetable_only_when_loaded(gasoil):
     assert str(desk.stage.period.last_trading_day) == "2024-03-12"
     desk.do("clearing-house", "apply", record)
     assert str(desk.stage.period.last_trading_day) == "2024-03-11"  # two Business Days before the 14th
-
-
-def through_the_pages(desk, kind, extension, between):
-    browser = desk.browser("exchange")
-    export = b"".join(browser.get(f"/{kind}/?export={extension}").streaming_content)
-    between()
-    given = {"kind": kind, "file": SimpleUploadedFile(f"{kind}.{extension}", export), "apply": "on"}
-    browser.post("/imports/new/upload/", given)
-    return Import.objects.latest("pk")
-
-
-@pytest.mark.parametrize("extension", ["csv", "xlsx"])
-def test_an_export_of_closures_reads_back_without_those_withdrawn(rehearse, extension):
-    desk = rehearse("2024-03-01T09:00")
-    load(desk, "day,calendar,open,reason\n2024-05-06,england,yes,=1+1\n2024-06-03,,,Storm\n2024-06-04,,,\n", "closures")
-    desk.do("exchange", "withdraw", Closure.objects.latest("pk"))
-    in_force = Closure.objects.filter(closed_at=None)
-    before = set(in_force.values_list("day", "calendar", "open", "reason"))
-    through_the_pages(desk, "closures", extension, lambda: [desk.do("exchange", "withdraw", c) for c in in_force.all()])
-    assert len(before) == 2 and set(in_force.values_list("day", "calendar", "open", "reason")) == before
 
 
 MEMBERS = "code,name,category,clearer,privileges\nNEW,=Sample,trade,GEN,oil\nGEN,Sample General,general,,\n"

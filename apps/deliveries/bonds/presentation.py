@@ -17,7 +17,16 @@ describe(
     Fact("name", listed=True, order="name"),
     Fact("coupon", "Coupon, %", kind="decimal", listed=True, order="coupon"),
     Fact("maturity", kind="date", listed=True, order="maturity"),
-    *(Fact(name, kind="date") for name in ("issue_date", "first_coupon_date", "ex_dividend_date", "first_call_date")),
+    *(Fact(name, kind="date", exported=True) for name in ("issue_date", "first_coupon_date", "ex_dividend_date")),
+    Fact("first_call_date", kind="date"),
+    Fact(
+        "amount_in_issue",
+        "In issue, in millions",
+        lambda bond: bond.amount_outstanding and bond.amount_outstanding.scaleb(-6),
+        "decimal",
+        exported=True,
+        on_page=False,
+    ),
     Fact("amount_outstanding", "In issue", kind="money", listed=True),
 )
 Collection(

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from apps.files import cells, days
 from apps.files.context import Context
+from apps.files.kinds import shared
 from apps.files.model import Column, Kind, Values
 
 
 def _finish(values: Values, context: Context) -> Sequence[Values]:
-    """An export also lists the closures that have been withdrawn."""
-    return () if values.pop("state") == "withdrawn" else (values,)
+    return (values,) if shared.in_force(values, context, "withdrawn") else ()
 
 
 KIND = Kind(
@@ -19,7 +19,7 @@ KIND = Kind(
         Column("calendar", cells.word, "calendar name", default="trading"),
         Column("reason", cells.text, "name, description, holiday, holiday name", default="closure"),
         Column("open", cells.flag, "is open", default=False),
-        Column("state", cells.word),
+        shared.STATE,
     ),
     _finish,
 )

@@ -20,6 +20,8 @@ def _check_subject(values: Values, context: Context) -> None:
 
 
 def _finish(values: Values, context: Context) -> Sequence[Values]:
+    if not shared.in_force(values, context, "superseded", "proposed", "declined"):
+        return ()
     _check_subject(values, context)
     high, low = values["high"], values["low"]
     if (high is None) != (low is None):
@@ -52,6 +54,7 @@ KIND = Kind(
         shared.STRIKE,
         Column("delta", numbers.number, "delta factor"),
         shared.START_DATE,
+        shared.STATE,
     ),
     _finish,
     one_of=(("product", "series"), ("price", "high")),

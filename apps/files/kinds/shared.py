@@ -46,6 +46,17 @@ SIDE = Column(
 LOTS_SPELLINGS = "quantity, qty, contracts, volume, number of lots, net, net lots, net position, position"
 
 
+STATE = Column("state", cells.text, "status")
+
+
+def in_force(values: Values, context: Context, *others: str) -> bool:
+    """An export also lists what is only history or only proposed. A row in one of those other states is left out."""
+    state = (values.pop("state") or "").lower()
+    if state in others:
+        context.skipped[f"marked as {state.replace('_', ' ')}"] += 1
+    return state not in others
+
+
 def check_contract(values: Values, context: Context) -> None:
     """Fits the period to the product, and sees that options, and only options, have a type and a strike."""
     if values["option_type"]:

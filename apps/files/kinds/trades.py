@@ -37,6 +37,8 @@ def _date(values: Values, context: Context) -> None:
 
 
 def _finish(values: Values, context: Context) -> Sequence[Values]:
+    if not shared.in_force(values, context, "given_up", "reversed"):
+        return ()
     shared.check_contract(values, context)
     _date(values, context)
     buyer, seller, side = values.pop("buyer"), values.pop("seller"), values.pop("side")
@@ -84,6 +86,7 @@ KIND = Kind(
         shared.CUSTOMER,
         shared.START_DATE,
         shared.STRIP,
+        shared.STATE,
     ),
     _finish,
     one_of=(("member", "buyer"), ("day", "traded_at")),

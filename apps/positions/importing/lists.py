@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 
 from apps.contracts.actions.reference import together
 from apps.contracts.models import Closure
-from apps.members.models import Member
+from apps.members.models import Member, Privilege
 from apps.positions.importing.loading import Load, counted, loader
 from apps.rulebook import Refusal
 
@@ -55,13 +55,16 @@ def load_members(load: Load) -> str:
         with load.line(row):
             if member := Member.objects.filter(code=row.values["member"]).first():
                 _set_clearer(member, row.values["clearer"]) if member.code in new else _check_same(member, row.values)
-    return counted(len(new), "new member") + f" and {counted(renamed, 'new name')}" * bool(renamed)
+    mail = "; email addresses are not loaded, since they belong to logins" * any(row.values["email"] for row in rows)
+    return counted(len(new), "new member") + f" and {counted(renamed, 'new name')}" * bool(renamed) + mail
 
 
 def _standing(values: dict[str, Any]) -> dict[str, Any]:
     given = {field: values[column] for column, field in _FIELDS.items() if values[column] is not None}
     given.setdefault("is_clearing", not values["clearer"])
-    return given | ({"privileges": list(given["privileges"])} if "privileges" in given else {})
+    if "privileges" in given:
+        given["privileges"] = [each for each in Privilege.values if each in given["privileges"]]
+    return given
 
 
 def _save(member: Member) -> None:

@@ -24,9 +24,9 @@ PRICED = (*USUAL, SEES_PRICE)
 def _contract(audience: tuple[str, ...] = USUAL) -> list[Fact]:
     return [
         *period_facts(audience=audience),
-        Fact("option_type", audience=audience),
-        Fact("strike", kind="decimal", audience=audience),
-        Fact("start_date", kind="date", audience=audience),
+        Fact("option_type", audience=audience, exported=True),
+        Fact("strike", kind="decimal", audience=audience, exported=True),
+        Fact("start_date", kind="date", audience=audience, exported=True),
     ]
 
 
@@ -97,7 +97,7 @@ describe(
     Fact("member", get="member.code", listed=True, audience=FOR_ALL),
     Fact("clearer", get="account.member.code", audience=FOR_ALL),
     Fact("account", get="account.code", listed=True),
-    Fact("customer"),
+    Fact("customer", exported=True),
     *_contract(FOR_ALL),
     Fact("lots", kind="integer", listed=True, order="lots", audience=FOR_ALL),
     Fact("price", kind="decimal", listed=True, audience=FOR_ALL),
