@@ -118,6 +118,8 @@ class Delivery(Record):
     # A body that hears its disputes in place of the Delivery Committee, and the rule that says so.
     outside_forum: ClassVar[str] = ""
     outside_forum_rule: ClassVar[str] = ""
+    # The states in which a report against the seller may be about its documents (I.17(c)).
+    document_states: ClassVar[tuple[str, ...]] = ()
     # Days of force majeure past the due date after which the contracts must be invoiced back, and the rule.
     force_majeure_limit: ClassVar[tuple[int, str] | None] = None
 

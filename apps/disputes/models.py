@@ -96,8 +96,8 @@ class Case(Proceeding):
 
     @property
     def usual_course(self) -> tuple[str, ...]:  # type: ignore[override]
-        appeal = UNDER_APPEAL if self.appeals else ()
-        return (*BEFORE_REFERRAL, "referred", "panel", "determined", *appeal, "final") if not self.closed else ()
+        appeal = (*UNDER_APPEAL, "final") if self.appeals else ()
+        return (*BEFORE_REFERRAL, "referred", "panel", "determined", *appeal) if not self.closed else ()
 
     @property
     def about(self) -> list[str]:

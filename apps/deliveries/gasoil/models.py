@@ -105,6 +105,7 @@ class GasoilDelivery(Delivery):
     resting_states = ("untendered", "outside_tolerance", "withheld")
     parties = {**Delivery.parties, INSPECTOR: "inspector", SECOND_INSPECTOR: "second_inspector"}
     restricted = (INSPECTOR, SECOND_INSPECTOR)
+    document_states = ("loaded", "documents_lodged", "documents_released")
     force_majeure_limit = (5, "J1.16")
 
     parcel = models.ForeignKey(Parcel, models.PROTECT, null=True, related_name="+")

@@ -114,7 +114,7 @@ def failer_field() -> Side:
     return Side(
         required=False,
         label="Who failed",
-        help_text="Read only with a finding of failure.",
+        help_text="This counts only with a finding of failure.",
         suggest=lambda case: (side := blamed(case)) and code_of(case, side),
         sample=lambda case: code_of(case, blamed(case) or PARTIES[0]),
     )

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from django.apps import apps
+
 from apps.deliveries.models import BUYER, PARTIES, SELLER, Delivery
 from apps.disputes import effects, limits
 from apps.disputes.fields import Side, code_of, share_field
@@ -43,16 +45,12 @@ def failure_of(kind: str, against: str, text: str, rule: str, act: Act, data: Ma
     return failure | {name: data.get(name) for name in ("deadline", "failed_at", "to_exchange")}
 
 
-def _other_party(record: Any) -> str:
-    return code_of(record, SELLER)
-
-
 def _declare_reports(model: type[Delivery] | type[Case], source: str) -> None:
     """Both are offered on the delivery, where they may open a case, and on the case that is open."""
     step: dict[str, Any] = {"source": source, "minor": True, "when": _unliquidated, "tell": OPERATORS}
     step |= {"by": (*PARTIES, Role.CLEARING_HOUSE), "otherwise": "The contracts have been liquidated."}
     fields = {
-        "against": Side(sample=_other_party, help_text="The party that has, or may have, failed to perform."),
+        "against": Side(sample=SELLER, help_text="The party that has, or may have, failed to perform."),
         "about": Choice(_KINDS, default="other"),
         "reason": Reason(label="What has happened"),
         "attachments": papers("Evidence"),
@@ -202,16 +200,18 @@ def about_documents(failure: dict[str, Any]) -> bool:
     return failure["kind"] == "documents" or (failure["kind"], failure["against"]) == ("other", SELLER)
 
 
+def _documents_in_question(case: Case) -> bool:
+    family: Any = apps.get_model(case.delivery.variant)
+    reported = any(map(about_documents, case.failures)) and case.delivery.state in family.document_states
+    return not case.documents_answer and ("documents" in case.about or reported)
+
+
 _DOCUMENTS: dict[str, Any] = {
     "rule": "I.17(c)",
     "by": BUYER,
     "source": BEFORE_REFERRAL,
     "target": "with_exchange",
-    "when": lambda case: (
-        not case.documents_answer
-        and any(map(about_documents, case.failures))
-        and ("documents" in case.about or "loaded" in case.delivery.state or "documents" in case.delivery.state)
-    ),
+    "when": _documents_in_question,
     "otherwise": "No question about the seller's documents is waiting for an answer.",
     "tell": OPERATORS,
 }

@@ -55,6 +55,9 @@ def bundle(record: Proceeding, viewer: Viewer, evidence: Callable[[Pdf, Any, Vie
     pdf = Pdf(f"Bundle for {record}", subtitle)
     facts = [(f.heading, words(f.value(record), f.kind)) for f in shown(record, viewer, Fact) if f.on_page]
     pdf.facts([("Stage", record.state_label), *facts])
+    if record.publication:
+        pdf.heading("What was published")
+        pdf.paragraph(record.publication)
     if due := reading.due(record, viewer):
         pdf.heading("What is due")
         pdf.table(

@@ -22,7 +22,8 @@ def describe_proceeding(model: type[Proceeding], evidence: Callable[[Pdf, Any, V
         Fact("hearing_at", "Hearing", hearing_at, "instant"),
         Fact("hearing_place", "Place of hearing", "docket.hearing.place"),
         Fact("published_at", "Published", kind="instant", audience=(PUBLIC,), listed=True),
-        Fact("publication", "What was published", audience=(PUBLIC,)),
+        Fact("publication", "What was published", audience=(PUBLIC,), on_page=False),
+        Panel("proceedings/publication.html", audience=(PUBLIC,), wide=True),
         Table(
             "seats",
             "Panel",
