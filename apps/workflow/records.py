@@ -25,6 +25,8 @@ class Record(ConcurrentTransitionMixin, Guarded):
     states: ClassVar[dict[str, str]] = {"recorded": "Recorded"}
     # Entering one of these closes the record, and cancels its deadlines.
     final_states: ClassVar[tuple[str, ...]] = ()
+    # Those in which what was asked for did not happen. Pages mark them in red.
+    failed_states: ClassVar[tuple[str, ...]] = ()
     # The states of a run in which nothing goes wrong. The page draws its progress, and what is to come, from them.
     usual_course: ClassVar[tuple[str, ...]] = ()
     # Open states in which nobody owes anything. In any other, `verify` expects a deadline.

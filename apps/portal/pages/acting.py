@@ -47,7 +47,8 @@ def page(request: Request, collection: Collection, name: str, pk: int | None = N
 
         def write() -> dict[str, Any]:
             done = perform(record, name, user, values, request.received_at)
-            return {"late": done.late, "text": done.text, "url": done.record.get_absolute_url()}
+            failed = done.record.state in done.record.failed_states
+            return {"late": done.late, "failed": failed, "text": done.text, "url": done.record.get_absolute_url()}
 
         try:
             answer = once(user, request.POST.get("form_key"), [request.path, values], write)
@@ -55,6 +56,7 @@ def page(request: Request, collection: Collection, name: str, pk: int | None = N
             refusal = problem
         else:
             level, word = (messages.WARNING, "Accepted late.") if answer["late"] else (messages.SUCCESS, "Done.")
+            level, word = (messages.ERROR, "Not done.") if answer.get("failed") else (level, word)
             messages.add_message(request, level, f"{word} {answer['text']}")
             return redirect(answer["url"])
 
