@@ -54,6 +54,7 @@ class Kind(Choice):
         "file": Upload(
             megabytes=MAX_BYTES // MB,
             kept=False,
+            sample=None,
             help_text=f"CSV, Excel or a publisher's format, of up to {MAX_BYTES // MB} MB and {MAX_ROWS:,} rows.",
         ),
         "apply": Flag(default=False, label="Load it without a preview, if it has no faults"),

@@ -46,6 +46,7 @@ class Import(Record):
         "discarded": "Discarded",
     }
     final_states = ("applied", "refused", "repeated", "discarded")
+    failed_states = ("refused", "repeated")
     usual_course = ("checking", "checked", "applying", "applied")
     resting_states = WORKING = ("checking", "applying")
     seen_by = OPERATORS

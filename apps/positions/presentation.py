@@ -57,7 +57,7 @@ describe(
     Fact("file_name", "File", listed=True),
     Fact("sent_by", get=lambda record: record.uploaded_by and str(record.uploaded_by), listed=True),
     Fact("uploaded_at", "Received", "opened_at", "instant", listed=True),
-    Fact("rows", "Rows read", kind="integer", listed=True),
+    Fact("rows", "Rows understood", kind="integer", listed=True),
     Fact("fault_count", "Faults", kind="integer", listed=True),
     Fact("summary", "Holds"),
     Fact("repeats", "Loaded before as", kind="link"),

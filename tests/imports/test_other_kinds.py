@@ -1,6 +1,7 @@
 from unittest import mock
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apps.members.models import Member
 from apps.positions import actions, tasks
@@ -36,6 +37,12 @@ def test_one_bad_tender_stops_them_all(gasoil):
     assert list(found) == [3, 4, 5, 6] and parcels(desk) == []
     assert found[3] == "ALD house has only 5 lots left to tender. (Rule K1.2(a))"
     assert "only for ALD" in found[4] and "no short position" in found[5] and "location" in found[6]
+
+
+def test_a_faulty_file_never_looks_done(gasoil):
+    given = {"kind": "tenders", "file": SimpleUploadedFile("t.csv", (TENDERS + "ALD,G,Mar24,21,ghent,").encode())}
+    page = gasoil().browser("ALD").post("/imports/new/upload/", given, follow=True).text
+    assert "Not done. Nothing was loaded" in page and "only 20 lots left" in page
 
 
 def test_the_same_tenders_saved_again_are_not_doubled(gasoil):

@@ -22,6 +22,7 @@ from apps.workflow.rescheduling import reschedule
 
 # A period has no dates left to move this long after its last trading day.
 _LONGEST_TAIL = timedelta(days=400)
+_UNUSED_TAIL = timedelta(days=45)
 _waiting: ContextVar[list[str] | None] = ContextVar("waiting", default=None)
 
 
@@ -37,6 +38,8 @@ def take_effect(act: Act, because: str, product: str = "") -> None:
 def _apply(act: Act, because: str, product: str = "") -> None:
     reference_changed()
     periods = ContractPeriod.objects.filter(last_trading_day__gte=act.today - _LONGEST_TAIL).order_by("pk")
+    # Most periods only list themselves and cease, and then nothing hangs on their dates.
+    periods = periods.exclude(state="ceased", journal_length__lte=2, last_trading_day__lt=act.today - _UNUSED_TAIL)
     for period in periods.filter(product=product) if product else periods:
         republish(act, period, because)
     reschedule(act, because, business_days())

@@ -58,6 +58,7 @@ describe(
             Fact("valued_at"),
             Fact("otherwise", "With no notice"),
         ],
+        wide=True,
     ),
     Table(
         "results",
@@ -73,6 +74,7 @@ describe(
             Fact("working"),
             Fact("assignment", "Draw", kind="link"),
         ],
+        wide=True,
     ),
     Table(
         "notices",
