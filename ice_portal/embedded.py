@@ -12,6 +12,7 @@ from waitress.server import create_server
 def run(listener: socket.socket) -> None:
     from django.conf import settings
 
+    from ice_portal.arrival import StampingChannel
     from ice_portal.celery import app
     from ice_portal.wsgi import application
 
@@ -27,6 +28,7 @@ def run(listener: socket.socket) -> None:
     )
     beat = Service(app)
     server = create_server(application, sockets=[listener], threads=24, connection_limit=1000, ident="ice-portal")
+    server.channel_class = StampingChannel  # type: ignore[union-attr]
     Thread(target=worker.start, name="worker", daemon=True).start()
     Thread(target=beat.start, name="beat", daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
