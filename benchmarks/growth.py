@@ -97,9 +97,8 @@ def _repeat(history: dict[Any, int], times: int) -> None:
             if not f.primary_key
         ]
         values = ", ".join(changed.get(column, column) for column in columns)
-        connection.cursor().execute(
-            f"INSERT INTO {table} ({', '.join(columns)}) {numbers} SELECT {values} FROM {table}, copies WHERE id <= {newest}"
-        )
+        copies = f"{numbers} SELECT {values} FROM {table}, copies WHERE id <= {newest}"
+        connection.cursor().execute(f"INSERT INTO {table} ({', '.join(columns)}) {copies}")
 
 
 def _growth(small: tuple[float, float], large: tuple[float, float]) -> dict[str, float]:

@@ -16,6 +16,14 @@ import psycopg
 SERVER = os.environ.get("TEST_POSTGRES_URL", "postgres://postgres@127.0.0.1/postgres")
 
 
+def postgres_answers() -> bool:
+    try:
+        psycopg.connect(SERVER, connect_timeout=5).close()
+    except psycopg.OperationalError:
+        return False
+    return True
+
+
 @contextmanager
 def scratch_exchange(postgres: bool) -> Iterator[None]:
     """Production settings and real migrations, on a database that is dropped afterwards. Once for each process."""

@@ -1,13 +1,10 @@
 """How much faster an import of positions is than `bulk_create`, and how much memory it takes.
 
-    DATABASE_URL=postgres://localhost/scratch python -m benchmarks.imports 1000000
-
 The import's time covers all of it: keeping, reading and checking the file, writing, and the commit. `bulk_create` is
-handed the same values ready made, and writes to the same table. The database must be empty.
+handed the same values ready made, and writes to the same table.
 """
 
 import resource
-import sys
 import time
 from collections.abc import Iterator
 from decimal import Decimal
@@ -15,8 +12,6 @@ from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
-
-from benchmarks.scratch import empty_database
 
 MEMBERS = [f"B{number:03}" for number in range(100)]
 ACCOUNTS = ("house", "client")
@@ -28,10 +23,6 @@ class Result(NamedTuple):
     import_seconds: float
     bulk_create_seconds: float
     peak_megabytes: float  # of this process, until the import has finished
-
-    @property
-    def ratio(self) -> float:
-        return self.bulk_create_seconds / self.import_seconds
 
 
 def sample(rows: int) -> Iterator[tuple[str, str, str, int, Decimal]]:
@@ -65,10 +56,6 @@ def measure(rows: int) -> Result:
     return Result(imported, time.perf_counter() - started, peak)
 
 
-def ratio(rows: int) -> float:
-    return measure(rows).ratio
-
-
 def _import(rows: int) -> float:
     from django.core.files import File
     from django.urls import reverse
@@ -96,16 +83,3 @@ def _import(rows: int) -> float:
             record = wait_for(perform(Import(), "upload", user, given).record.pk)
         assert record.state == "applied", record.faults
         return time.perf_counter() - started
-
-
-def main(rows: int) -> None:
-    with empty_database():
-        result = measure(rows)
-    print(
-        f"{rows:,} positions: import {result.import_seconds:.1f} s, bulk_create {result.bulk_create_seconds:.1f} s,"
-        f" ratio {result.ratio:.1f}, peak {result.peak_megabytes:.0f} MB"
-    )
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 1_000_000)

@@ -1,19 +1,15 @@
 """How long a final settlement takes beside a bare INSERT … SELECT of the same ledger rows, and in how much memory.
 
-    DATABASE_URL=postgres://localhost/scratch python -m benchmarks.settlement 1000000
-
 The settlement's time covers all of it, with one worker: the price becoming final, every chunk with its commit, and each
-account's payment instruction with its journal, deadline and notification. The database must be empty.
+account's payment instruction with its journal, deadline and notification.
 """
 
 import resource
-import sys
 import time
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from benchmarks.imports import ACCOUNTS, MEMBERS
-from benchmarks.scratch import empty_database
 
 PRODUCT, PERIOD, FINAL = "euribor-3m", "2024-03", Decimal("96.072")
 
@@ -22,10 +18,6 @@ class Result(NamedTuple):
     settlement_seconds: float
     bare_seconds: float
     peak_megabytes: float
-
-    @property
-    def ratio(self) -> float:
-        return self.settlement_seconds / self.bare_seconds
 
 
 def prepare(rows: int) -> Any:
@@ -101,20 +93,3 @@ def measure(rows: int) -> Result:
                 [posting.pk, int(FINAL.scaleb(8))],
             )
     return Result(seconds, time.perf_counter() - started, peak)
-
-
-def ratio(rows: int) -> float:
-    return measure(rows).ratio
-
-
-def main(rows: int) -> None:
-    with empty_database():
-        result = measure(rows)
-    print(
-        f"{rows:,} positions: settlement {result.settlement_seconds:.1f} s, bare insert {result.bare_seconds:.1f} s,"
-        f" ratio {result.ratio:.2f}, peak {result.peak_megabytes:.0f} MB"
-    )
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 1_000_000)
