@@ -57,6 +57,8 @@ def exercise(desk, **notice):
 
 def test_a_rights_issue_adjusts_options_and_equalises_the_rounding(market):
     desk = announce(market(CALLS), "rights", offered=1, held=4, subscription_price="400")
+    form = desk.browser("exchange").get(f"{CorporateAction.objects.get().get_absolute_url()}confirm_adjustment/")
+    assert b'value="abc-option"' in form.content
     assert "cum_price" in desk.refused("exchange", "confirm_adjustment", "abc").fields
     assert (
         "abc-option 2024-06 500.00 call"

@@ -82,7 +82,7 @@ def overall(record: CorporateAction) -> Answer:
 
 def _price(record: CorporateAction, series: Series) -> Decimal | None:
     period = series.period
-    for row in record.prices:
+    for row in [each for each in record.prices if each["price"] is not None]:
         strike = Decimal(row["strike"]) if row["strike"] else None
         if (row["product"], row["period"], row["option_type"] or "", strike) == (
             period.product,
@@ -128,6 +128,16 @@ def held_series(share: Any, after: date) -> list[Series]:
     )
     periods = ContractPeriod.objects.in_bulk({key[0] for key in keys})
     return [Series(periods[pk], *rest) for pk, *rest in keys if not isinstance(periods[pk].terms, ShareLeg)]
+
+
+def price_rows(record: CorporateAction) -> list[dict[str, Any]]:
+    """A row of the form for each series that is held and has no price yet, after those that were given before."""
+    rows = list(record.prices)
+    for each in held_series(record.share, record.cum_day):
+        if _price(record, each) is None:
+            contract = {"product": each.period.product, "period": each.period.period}
+            rows.append(contract | jsonable({"option_type": each.option_type or None, "strike": each.strike}))
+    return rows
 
 
 def plan(record: CorporateAction) -> list[Series]:

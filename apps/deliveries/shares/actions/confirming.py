@@ -72,10 +72,11 @@ def _summary(record: CorporateAction) -> str:
                     "period": Text(max_length=10),
                     "option_type": Choice(("call", "put"), required=False),
                     "strike": positive(required=False),
-                    "price": amount(),
+                    "price": amount(required=False),
                 }
             ),
             default=list,
+            suggest=planning.price_rows,
             help_text="Each series' fair value, or its settlement price where the price table has none for the day.",
         ),
         "ratio": positive(
