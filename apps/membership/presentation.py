@@ -77,11 +77,12 @@ describe(
             Fact("last_day", kind="date"),
             Fact("ended_at", "Ended", kind="instant"),
         ],
+        wide=True,
     ),
     Table("clears_for", "Clears for", _clients, [Fact("code"), Fact("name")]),
     Related("responsible-individuals", "membership", without=("member",)),
     Related("membership-changes", "membership", without=("member",)),
-    Related("membership-decisions", "membership", without=("firm",)),
+    Related("membership-decisions", "membership", without=("firm", "outcome", "published_at")),
 )
 Collection(
     "members",
@@ -126,7 +127,7 @@ describe(
     Fact("particulars"),
     Fact("new_name"),
     Fact("membership", kind="link"),
-    Related("membership-decisions", "change", without=("firm",)),
+    Related("membership-decisions", "change", without=("firm", "outcome", "published_at")),
 )
 Collection(
     "membership-changes", Change, "Requests for a change", "Membership", (), [Filter("member", "membership__code")]

@@ -60,6 +60,14 @@ def test_a_non_clearer_cannot_trade_without_a_confirmed_clearing_agreement(desk)
     desk.do("BRK", "end_clearing_agreement", "member:LIN")
     assert bar("LIN") == "no_clearer"
     assert seen(desk, "BRK", "member:LIN") is None
+    assert "BRK no longer clears for LIN" in seen(desk, "BRK", "member:BRK")
+
+
+def test_a_clearer_that_declines_is_taken_home_since_the_record_closes_to_it(desk):
+    refer(desk)
+    url = f"{named('member:LIN').get_absolute_url()}decline_clearing_agreement/"
+    page = desk.browser("BRK").post(url, follow=True)
+    assert page.status_code == 200 and "has not agreed to clear" in page.content.decode()
 
 
 @pytest.mark.parametrize(

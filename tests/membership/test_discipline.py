@@ -173,6 +173,8 @@ def test_the_panel_sees_neither_the_record_nor_an_offer_until_it_should(court):
     earlier = court.do("compliance", "warn", CASE).record.reference
     to_panel(court)
     court.do("compliance", "propose_settlement", CASE, terms="Without prejudice.", fine="1234")
+    court.do("ELM", "agree_settlement", CASE)
+    assert "Ratify" not in seen(court, "Broker", CASE)
     assert earlier in seen(court, "arc", CASE)
     assert not any(text in seen(court, "Broker", CASE) for text in (earlier, "Without prejudice", "Internal view"))
     assert court.refused("Broker", "impose_sanction", CASE).code == "wrong_state"

@@ -4,7 +4,7 @@ from apps.members import standing
 from apps.membership.models import Decision
 from apps.notifications.models import Notification
 from apps.rehearsals.stages.membership import named
-from tests.membership.support import EUA, bar, charges, due, notices, seen, state
+from tests.membership.support import EUA, GASOIL, bar, charges, due, notices, seen, state
 
 CLEAR, ACCEPT = standing.why_not_clear, standing.why_not_accept_allocation
 
@@ -126,3 +126,15 @@ def test_an_estate_keeps_the_membership_for_six_months_without_trading(rehearse)
     desk.do("director", "record_death", "member:IVY", died_on="2024-01-20")
     assert (desk.at("2024-07-20T23:00") and bar("IVY")) == "suspended"
     assert (desk.at("2024-07-21T00:01") and state("member:IVY")) == "terminated"
+
+
+def test_standing_decides_whether_a_trade_is_registered(rehearse):
+    settings = {"trading_hours": "01:00-23:00", "off_book_facilities": "block", "off_book_months": 36}
+    settings |= {"block_minimum": 25, "block_reporting_minutes": 15}
+    desk = rehearse("2024-01-31T10:00", members=["ELM", "CED"], settings=settings)
+    block = {"buyer": "ELM", "seller": "CED", "product": GASOIL, "period": "2024-06", "lots": 100, "price": "800"}
+    assert desk.do("ELM", "submit_block", "trades", **block).record.state == "submitted"
+    desk.do("director", "suspend", "member:CED", permissions=["trade"])
+    assert desk.refused("ELM", "submit_block", "trades", **block).code == "suspended"
+    desk.do("director", "expel", "member:ELM")
+    assert desk.refused("ELM", "submit_block", "trades", **block).code == "not_a_member"

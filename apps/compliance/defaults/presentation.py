@@ -98,6 +98,7 @@ describe(
             Fact("working", "Made up of"),
         ],
         WITH_COUNTERPARTIES,
+        wide=True,
     ),
     Table(
         "contracts",
@@ -113,6 +114,7 @@ describe(
             Fact("amount", "To the defaulter", kind="money"),
         ],
         WITH_COUNTERPARTIES,
+        wide=True,
     ),
     Table(
         "events",

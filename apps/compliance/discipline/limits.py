@@ -2,6 +2,7 @@ from datetime import datetime
 
 from apps.compliance.discipline.models import (
     COMMITTEE,
+    NEGOTIATORS,
     OFFICER,
     PANEL_TRACK,
     RESPONDENT,
@@ -66,7 +67,16 @@ DEFENCE = TimeLimit(
 CONVENING = _target("convene", "Convene the Panel", "E.4.4", Role.SECRETARY, 10)
 FINDING = _target("finding", "Decide the case", "E.4.8", CHAIR, 40)
 COMMITTEES_APPEAL = _target("committees_appeal", "Rehear the case on appeal", "TP 10.3(c)", Role.ARC, 20)
-RATIFICATION = _target("ratification", "Ratify or reject the settlement", "E.4.3.A", Role.ARC, 5)
+RATIFICATION = TimeLimit(
+    Case,
+    "ratification",
+    "Ratify or reject the settlement",
+    "E.4.3.A",
+    Role.ARC,
+    timing.business_days(5, "the agreement"),
+    "target",
+    audience=NEGOTIATORS,
+)
 PUBLICITY = _target("publicity", "Publish, or minute why not", "E.4.13", Role.ARC, 10, outlives_record=True)
 EXPULSION = _target("expulsion", "Decide on the recommended expulsion", "B.7.1(a)", Role.DIRECTOR, 20, True)
 PAYMENT = TimeLimit(

@@ -8,6 +8,8 @@ from apps.membership.models import Individual
 from apps.workflow.records import Record
 
 RESPONDENT, COMPLAINANT = "respondent", "complainant"
+# A Panel that may yet have to decide the case never hears of an offer.
+NEGOTIATORS = (RESPONDENT, Role.COMPLIANCE, Role.ARC)
 OFFICER, COMMITTEE, PANEL_TRACK = "officer", "committee", "panel"
 TRACKS = {
     OFFICER: "Summary measure of the compliance officer",

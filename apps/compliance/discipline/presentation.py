@@ -5,8 +5,14 @@ from django.utils.text import capfirst
 
 from apps.compliance.discipline import limits, sanctions
 from apps.compliance.discipline.actions.appealing import GROUNDS
-from apps.compliance.discipline.actions.concluding import NEGOTIATORS
-from apps.compliance.discipline.models import MATTERS, TRACKS, Complaint, DisciplinaryCase, EmergencySuspension
+from apps.compliance.discipline.models import (
+    MATTERS,
+    NEGOTIATORS,
+    TRACKS,
+    Complaint,
+    DisciplinaryCase,
+    EmergencySuspension,
+)
 from apps.disputes.proceedings.models import PANEL
 from apps.disputes.proceedings.presentation import describe_proceeding
 from apps.members.models import STAFF, Role

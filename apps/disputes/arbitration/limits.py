@@ -68,6 +68,9 @@ INVITATION = TimeLimit(
     timing.business_days(1, "the award"),
     "target",
 )
+COLLECTION = TimeLimit(
+    Arbitration, "take_up", "Take up the award", "H.12(b)", CLAIMANT, timing.days(28, "the invitation"), "target"
+)
 TAKING_UP = TimeLimit(
     Arbitration,
     "taking_up",

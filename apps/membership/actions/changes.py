@@ -6,6 +6,7 @@ from typing import Any
 
 from apps.members.models import Category, Member, Privilege, Role
 from apps.membership import electing, permissions
+from apps.membership.actions.clearing import note_for_clearer
 from apps.membership.actions.reconsideration import notify_decision
 from apps.membership.limits import AGREEMENT, CONSENT, SUBSCRIPTION
 from apps.membership.models import DEPARTMENT, IN_MEMBERSHIP, MEMBER, Change, Membership
@@ -106,6 +107,8 @@ def vary(membership: Membership, act: Act, *, change: Change) -> None:
         permissions.change(member, name=change.new_name or member.name)
         return
     _check_variation(member, change)
+    if change.is_clearing:
+        note_for_clearer(act, member.clearer, f"{member} now clears for itself.")
     permissions.change(member, clearer=None if change.is_clearing else member.clearer, **electing.columns(change))
     if change.is_clearing:
         membership.proposed_clearer = None

@@ -12,6 +12,14 @@ from apps.workflow.fields import Pick, Reason
 NOTIFIED = (Role.EXCHANGE, Role.SECRETARY, Role.CLEARING_HOUSE)
 
 
+def note_for_clearer(act: Act, clearer: Member | None, text: str) -> None:
+    """In the clearer's own record, since the firm's closes to it when the agreement ends."""
+    if clearer:
+        own = act.on(clearer.membership)
+        own.note("membership.clearing_agreement", text, "B.10.3")
+        own.finish()
+
+
 def _unanswered(membership: Membership) -> bool:
     return bool(membership.proposed_clearer_id) and not membership.clearer_agreed
 
@@ -54,7 +62,9 @@ def confirm_clearing_agreement(membership: Membership, act: Act) -> None:
     if not clearer.may_clear:
         raise Refusal("suspended", f"{clearer}'s permission to clear is suspended.", "B.7.4")
     act.say(f"{clearer} confirms that it has agreed to clear for {membership.standing.name}.")
+    note_for_clearer(act, clearer, act.text)
     if membership.member:
+        note_for_clearer(act, membership.member.clearer, f"{membership.member} has moved to another clearer.")
         permissions.change(membership.member, clearer=clearer)
         membership.proposed_clearer = None
     else:
@@ -92,4 +102,5 @@ def end_clearing_agreement(membership: Membership, act: Act, *, reason: str) -> 
     """The firm can make no new contract until another General Participant agrees to clear for it."""
     member = membership.firm
     act.say(f"{member.clearer} no longer clears for {member}, which cannot trade until it has another clearer.")
+    note_for_clearer(act, member.clearer, act.text)
     permissions.change(member, clearer=None)

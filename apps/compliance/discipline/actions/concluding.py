@@ -3,7 +3,7 @@
 from typing import Any
 
 from apps.compliance.discipline import exclusion, limits, sanctions
-from apps.compliance.discipline.models import MATTERS, RESPONDENT, DisciplinaryCase
+from apps.compliance.discipline.models import MATTERS, NEGOTIATORS, RESPONDENT, DisciplinaryCase
 from apps.disputes.proceedings import panels, publication
 from apps.disputes.proceedings.models import Panellist
 from apps.members.models import Role
@@ -14,8 +14,6 @@ from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Flag, Reason
 
 Case = DisciplinaryCase
-# A Panel that may yet have to decide the case never hears of an offer.
-NEGOTIATORS = (RESPONDENT, Role.COMPLIANCE, Role.ARC)
 CONCLUDED = ("binding", "settled")
 
 

@@ -139,6 +139,7 @@ def refer_back(case: Case, act: Act, *, reason: str) -> None:
     by=CHAIR,
     source="panel",
     target="breach_found",
+    meets=limits.FINDING,
     fields={"text": Reason(label="Finding and reasons")},
     tell=Role.COMPLIANCE,
 )
@@ -148,6 +149,7 @@ def find_breach(case: Case, act: Act, *, text: str) -> None:
     case.breach = case.record_disclosed = True
     filings.lodge(act, "Finding")
     act.text = "The Panel finds that an infringement is proved. The disciplinary record is now disclosed to it."
+    act.open(limits.FINDING, label="Decide the sanction")
 
 
 def _conclude(case: Case, act: Act, title: str, given: dict[str, Any]) -> str:

@@ -101,6 +101,8 @@ def make_award(arbitration: Arbitration, act: Act, *, fees: Decimal, second_awar
 )
 def invite(arbitration: Arbitration, act: Act) -> None:
     arbitration.invited_on = act.today
+    for side in SIDES:
+        act.open(limits.COLLECTION, qualifier=side, capacity=side)
     act.say(
         f"Either party may take up the award by paying £{arbitration.sum_payable:,.2f}: fees of"
         f" £{arbitration.fees:,.2f} less deposits of £{arbitration.deposited:,.2f}. After"
@@ -123,6 +125,7 @@ def _release(arbitration: Arbitration, act: Act) -> str:
     by=SIDES,
     source="sealed",
     target=("awarded",),
+    meets=limits.COLLECTION,
     fields={"payment_reference": Text(required=False, label="Cheque or bank reference", sample="Sample payment")},
     when=lambda row: row.invited_on and not row.taken_up_by,
     otherwise="The Secretary has yet to invite the parties, or one of them has taken it up already.",
@@ -131,6 +134,7 @@ def _release(arbitration: Arbitration, act: Act) -> str:
 def take_up_award(arbitration: Arbitration, act: Act, *, payment_reference: str | None) -> str | None:
     """Pay the fees less the deposits. Both parties see the award once the Secretary confirms the payment."""
     arbitration.taken_up_by = arbitration.side_of(act.capacities)
+    act.cancel(limits.COLLECTION)
     act.say(f"{arbitration.name_of(arbitration.taken_up_by)} takes up the award.")
     if not arbitration.sum_payable:
         return _release(arbitration, act)
@@ -143,6 +147,7 @@ def take_up_award(arbitration: Arbitration, act: Act, *, payment_reference: str 
 @action(Arbitration, "Fees recoverable", rule="H.12(d)", by=SYSTEM, source="sealed", tell=Role.SECRETARY)
 def make_recoverable(arbitration: Arbitration, act: Act) -> None:
     arbitration.recoverable = True
+    act.cancel(limits.COLLECTION, qualifier=RESPONDENT)
     unless = ", if the payment now on its way fails" * bool(arbitration.taken_up_by)
     claimant = arbitration.name_of(CLAIMANT)
     act.say(f"Four weeks have passed, so £{arbitration.sum_payable:,.2f} can be recovered from {claimant}{unless}.")
