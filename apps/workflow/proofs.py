@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from django.contrib.contenttypes.models import ContentType
+from django.db import connection
 from django.db.models import Exists, OuterRef
 
 from apps.workflow import storage
 from apps.workflow.models import Deadline, Document, Entry
-from apps.workflow.records import record_models
+from apps.workflow.records import Record, record_models
 
 Proof = Callable[[], Iterator[str]]
 PROOFS: dict[str, Proof] = {}
@@ -22,9 +23,20 @@ def proof(title: str) -> Callable[[Proof], Proof]:
     return register
 
 
+def _with_rows() -> list[type[Record]]:
+    """In one query. Most kinds of record are empty in a rehearsal, and asking each in turn is most of the cost."""
+    models = record_models()
+    tests = ", ".join(f"EXISTS(SELECT 1 FROM {connection.ops.quote_name(each._meta.db_table)})" for each in models)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {tests}")
+        return [model for model, found in zip(models, cursor.fetchone(), strict=True) if found]
+
+
 @proof("Every journal's chain is whole")
 def chains() -> Iterator[str]:
-    for model in {each.root() for each in record_models()}:
+    kinds = Entry.objects.order_by().values_list("record_type", flat=True).distinct()
+    journalled = {ContentType.objects.get_for_id(kind).model_class() for kind in kinds}
+    for model in {each.root() for each in _with_rows()} | journalled.intersection(record_models()):
         rows = model._default_manager.filter(journal_length__gte=int(model.made_in_bulk))
         heads = {pk: rest for pk, *rest in rows.values_list("pk", "journal_length", "journal_hash")}
         entries = Entry.objects.filter(record_type=ContentType.objects.get_for_model(model))
@@ -46,7 +58,7 @@ def chains() -> Iterator[str]:
 
 @proof("Every open obligation has its deadline")
 def obligations() -> Iterator[str]:
-    for model in record_models():
+    for model in _with_rows():
         kind = ContentType.objects.get_for_model(model.root())
         owed = Deadline.objects.filter(record_type=kind, record_id=OuterRef("pk"), state__in=Deadline.OUTSTANDING)
         rows = model._default_manager.filter(~Exists(owed), variant=model._meta.label_lower, closed_at=None)
