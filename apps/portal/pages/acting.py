@@ -48,7 +48,10 @@ def page(request: Request, collection: Collection, name: str, pk: int | None = N
         def write() -> dict[str, Any]:
             done = perform(record, name, user, values, request.received_at)
             failed = done.record.state in done.record.failed_states
-            return {"late": done.late, "failed": failed, "text": done.text, "url": done.record.get_absolute_url()}
+            # A step can end its taker's part in the record, and with it their sight of it.
+            in_sight = type(done.record).visible_to(user).filter(pk=done.record.pk).exists()
+            url = done.record.get_absolute_url() if in_sight else "/"
+            return {"late": done.late, "failed": failed, "text": done.text, "url": url}
 
         try:
             answer = once(user, request.POST.get("form_key"), [request.path, values], write)
