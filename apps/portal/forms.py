@@ -57,7 +57,14 @@ def suggestions(form: Form) -> dict[str, Any]:
 
 
 def controls(form: Form, values: Mapping[str, Any], errors: Mapping[str, list[str]], path: str = "") -> list[Control]:
-    return [_control(each, f"{path}{name}", values.get(name), errors) for name, each in form.fields.items()]
+    usual: list[Control] = []
+    folded = Control("folded", "", "Less usual details")
+    for name, each in form.fields.items():
+        rare = getattr(each, "rare", False)
+        (folded.children if rare else usual).append(_control(each, f"{path}{name}", values.get(name), errors))
+        if rare and (values.get(name) or any(key.startswith(f"{path}{name}") for key in errors)):
+            folded.value = "open"
+    return usual + [folded] * bool(folded.children)
 
 
 def _control(declared: Any, name: str, value: Any, errors: Mapping[str, list[str]], needed: bool = True) -> Control:

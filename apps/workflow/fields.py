@@ -2,6 +2,7 @@
 
 Besides DRF's arguments each takes `suggest`, which pre-fills the portal's form, and `sample`, which stands in for a
 descriptive field that a rehearsal or the demo leaves out. Either may be a function of the record.
+The form folds a `rare` field away until it is wanted.
 """
 
 import base64
@@ -28,8 +29,8 @@ MEGABYTE = 2**20
 class Described:
     context: Any
 
-    def __init__(self, *args: Any, suggest: Any = None, sample: Any = None, **kwargs: Any) -> None:
-        self.suggest, self.sample = suggest, sample
+    def __init__(self, *args: Any, suggest: Any = None, sample: Any = None, rare: bool = False, **kwargs: Any) -> None:
+        self.suggest, self.sample, self.rare = suggest, sample, rare
         super().__init__(*args, **kwargs)
 
     @property
