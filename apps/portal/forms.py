@@ -62,9 +62,13 @@ def controls(form: Form, values: Mapping[str, Any], errors: Mapping[str, list[st
     for name, each in form.fields.items():
         rare = getattr(each, "rare", False)
         (folded.children if rare else usual).append(_control(each, f"{path}{name}", values.get(name), errors))
-        if rare and (values.get(name) or any(key.startswith(f"{path}{name}") for key in errors)):
+        if rare and (_is_filled(values.get(name)) or any(key.startswith(f"{path}{name}") for key in errors)):
             folded.value = "open"
     return usual + [folded] * bool(folded.children)
+
+
+def _is_filled(value: Any) -> bool:
+    return any(map(_is_filled, value.values())) if isinstance(value, Mapping) else bool(value)
 
 
 def _control(declared: Any, name: str, value: Any, errors: Mapping[str, list[str]], needed: bool = True) -> Control:
