@@ -9,7 +9,17 @@ from django.urls import reverse
 
 from apps.portal.describing import COLLECTIONS
 
-SECTIONS = ("Desk", "Deliveries", "Warehousing", "Positions", "Money", "Proceedings", "Membership", "Reference")
+SECTIONS = (
+    "Desk",
+    "Deliveries",
+    "Warehousing",
+    "Trades",
+    "Positions",
+    "Money",
+    "Proceedings",
+    "Membership",
+    "Reference",
+)
 
 
 @dataclass(frozen=True)

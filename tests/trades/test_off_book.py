@@ -39,6 +39,7 @@ def test_what_is_refused_at_submission(market):
         ("block", {"agreed_at": "2024-03-05T10:01"}, "invalid"),
         ("block", {"period": "2024-07"}, "not_eligible"),
         ("block", {"period": "2024-02"}, "trading_ceased"),
+        ("block", {"product": "mini-msci-acwi", "period": "2025-06"}, "not_listed"),
         ("block", {"product": "gasoyl"}, "unknown_product"),
         ("block", {"strike": 800}, "invalid"),
         ("block", {"account": "huose"}, "invalid"),
@@ -199,3 +200,15 @@ def test_an_error_correction_needs_the_offer_to_the_client_and_the_exchanges_aut
     assert m.lots() == {}
     m.do("exchange", "authorise", trade)
     assert m.lots() == {"ALD house long": 100, "ALD s short": 100}
+
+
+def test_the_form_folds_rare_fields_away_until_one_is_at_fault(market):
+    m = market()
+    browser, url = m.desk.browser("ALD"), "/trades/new/submit_block/"
+    page = browser.get(url)
+    assert '<details class="folded" >' in page.text
+    form = m.terms(agreed_at="2024-03-05T10:00", agreed_by="Sample trader", form_key=page.context["form_key"])
+    form |= {"further_legs.0.product": "", "orders.0.client": "", "cross.account": ""}
+    assert '<details class="folded" open>' in browser.post(url, form | {"orders.0.lots": "5"}).text
+    assert browser.post(url, form).status_code == 302
+    assert Trade.objects.get().state == "submitted"

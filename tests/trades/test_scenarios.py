@@ -91,7 +91,7 @@ def test_09_a_basis_trade_must_be_accepted_in_15_minutes_and_an_asset_allocation
     m.at("2024-03-05T10:16")
     confirmed = [m.do("BRK", "confirm", each).record for each in (basis, allocation)]
     assert [(each.state, each.late) for each in confirmed] == [("registered", True), ("registered", False)]
-    assert m.reported == [("BRK", "TP 16A.18, 17.7")]
+    assert m.reported == [("BRK", "TP 16A.18")]
 
 
 def test_10_an_asset_allocation_ends_the_business_day_before_the_last_trading_day(market):

@@ -55,7 +55,7 @@ def _publish(record: Notice, act: Act) -> None:
         if earlier.state != "published":
             raise Refusal("not_open", f"{earlier} is no longer in force, so this cannot supersede it. Edit the draft.")
         act.do(earlier, "supersede", later=record)
-    act.say(record.text)
+    act.say(record.text)  # so that the mail carries the whole notice
 
 
 @action(Notice, "Draft a notice", by=AUTHORS, opens=True, fields=_fields())

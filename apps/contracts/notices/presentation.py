@@ -5,7 +5,7 @@ from django.db.models import Q, QuerySet
 from apps.contracts.models import Closure, ReferenceEntry, Setting, TermsVersion
 from apps.contracts.notices.models import AUTHORS, TOPICS, Notice
 from apps.members.models import Role
-from apps.portal.describing import FOR_ALL, Collection, Fact, Filter, Table, Viewer, describe
+from apps.portal.describing import FOR_ALL, Collection, Fact, Filter, Panel, Table, Viewer, describe
 
 _SEARCHED = ("number", "title", "text", "product", "rule")
 
@@ -32,13 +32,14 @@ def _changes(notice: Notice, viewer: Viewer) -> list[dict[str, Any]]:
 describe(
     Notice,
     Fact("number", listed=True, order="number", audience=FOR_ALL),
-    Fact("title", listed=True, order="title", audience=FOR_ALL),
+    Fact("title", listed=True, order="title", audience=FOR_ALL, on_page=False),
     Fact("topic", listed=True, audience=FOR_ALL),
     Fact("product", listed=True, audience=FOR_ALL),
     Fact("published_at", kind="instant", listed=True, order="published_at", audience=FOR_ALL),
     Fact("effective_from", kind="date", listed=True, audience=FOR_ALL),
     Fact("rule", audience=FOR_ALL),
-    Fact("text", audience=FOR_ALL),
+    Fact("text", audience=FOR_ALL, on_page=False),
+    Panel("notices/text.html", audience=FOR_ALL, wide=True),
     Fact("supersedes", kind="link", audience=FOR_ALL),
     Fact("superseded_by", kind="link", audience=FOR_ALL),
     Fact("subject", "Arises from"),

@@ -43,6 +43,7 @@ describe(
     Fact("holder", "Person", lambda alert: str(alert.person or alert.holder), audience=SUPERVISORS, listed=True),
     Fact("product", listed=True, order="product"),
     Fact("kind", on_page=False),
+    Fact("limit", get=lambda alert: KINDS[alert.kind], listed=True, on_page=False),
     Fact("period", "Month", lambda alert: alert.period or "All months", listed=True),
     Fact("level", kind="integer", listed=True),
     Fact("exempt_to", kind="integer"),

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import Max, Min
 
-from apps.contracts.reference import business_days
+from apps.contracts.reference import business_days, reference
 from apps.members.models import Role
 from apps.members.standing import why_not_clear, why_not_trade
 from apps.positions.models import Position
@@ -83,6 +83,9 @@ class Checks:
         wanted = {"efp": "future", "basis": "future", "eoo": "option"}.get(kind)
         if period.kind == "auction" or wanted not in (None, period.kind) or (kind == "eoo" and self.facility != "soft"):
             raise Refusal("not_eligible", f"{name} is not a facility for {period.name}.", self.rule)
+        furthest = parameters.furthest_listed(reference(), period.product, period.period, self.act.today)
+        if furthest and period.period > furthest:
+            raise Refusal("not_listed", f"{period.name} is at present listed only as far as {furthest}.", "I.3")
         if kind == "error_correction":
             return self._still_trading(leg)
         offered, ahead = self.setting(parameters.OFFERED, leg), self.setting(parameters.MONTHS_AHEAD, leg)

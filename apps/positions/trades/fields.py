@@ -22,7 +22,7 @@ def contract_fields() -> dict[str, Any]:
         "period": Text(max_length=10, help_text="YYYY-MM, or YYYY-MM-DD for a daily or flexible contract."),
         "option_type": Choice(["call", "put"], required=False),
         "strike": Figure(required=False),
-        "start_date": Day(required=False, help_text="Only for a balance-of-month swap."),
+        "start_date": Day(required=False, rare=True, help_text="Only for a balance-of-month swap."),
     }
 
 

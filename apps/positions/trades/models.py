@@ -128,6 +128,9 @@ class Trade(InContract, Discreet):
     def __str__(self) -> str:
         return f"{KINDS.get(self.kind, 'Trade')} {self.reference}"
 
+    def cite(self, rule: str) -> str:
+        return {("basis", "TP 17.7"): "TP 16A.18", ("efm", "F.5(a)"): "F.5.B.7"}.get((self.kind, rule), rule)
+
     @classmethod
     def also_visible(cls, user: User) -> Q | None:
         return Q(published_at__isnull=False) if user.role == Role.MEMBER else None
@@ -159,6 +162,9 @@ class TradeBatch(Record):
 
     member = member_key()
     source = models.CharField(max_length=20)
+
+    def __str__(self) -> str:
+        return f"Trades received {self.reference}"
 
 
 class TradeSide(InContract, Discreet):

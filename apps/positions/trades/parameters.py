@@ -1,12 +1,13 @@
 """What notices fix for trading, and the clock of a Trading Day. A figure that is missing is never guessed."""
 
 from datetime import date, datetime, time
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from apps.contracts.actions.periods import ceases_at
 from apps.contracts.models import ContractPeriod
 from apps.contracts.reference import reference
-from apps.rulebook import Calendar, Period, Refusal
+from apps.rulebook import Calendar, Period, Reference, Refusal, calculate
 from apps.rulebook.calendars import GAS_EMISSIONS_TRADING, at
 from apps.rulebook.common import unexpired
 from apps.rulebook.context import Context
@@ -133,6 +134,17 @@ def spot_month(product: str, now: datetime, today: date) -> str:
         if known is None or now <= last_trade_at(known):
             return str(period)
     return ""
+
+
+@lru_cache(maxsize=256)
+def furthest_listed(rulebook: Reference, product: str, period: str, day: date) -> str | None:
+    """None for a flexible contract, and where the listing cycle is left to a notice that has not been entered."""
+    try:
+        return max(calculate("listed_months", product, period, {"on": day}, reference=rulebook).result["periods"])
+    except Refusal as refusal:
+        if refusal.code not in ("missing_setting", "unknown_calc"):
+            raise
+        return None
 
 
 def expiry_cut_off(period: ContractPeriod) -> datetime | None:

@@ -50,6 +50,7 @@ def _of_member(rows: Any, code: str) -> Any:
 describe(
     Trade,
     Fact("kind", audience=FOR_ALL, on_page=False),
+    Fact("facility", get=lambda trade: KINDS[trade.kind], listed=True, audience=FOR_ALL, on_page=False),
     *_contract(FOR_ALL),
     Fact("lots", kind="integer", listed=True, order="lots", audience=FOR_ALL),
     Fact("price", kind="decimal", listed=True, audience=PRICED),
@@ -83,7 +84,7 @@ Collection(
     "trades",
     Trade,
     "Off-book trades",
-    "Positions",
+    "Trades",
     MARKET,
     [Filter("kind", choices=KINDS), *period_filters(), Filter("member", narrow=_of_member, roles=STAFF)],
     "Your own trades in full, and the market's without names. No contract exists until both members have confirmed it.",
@@ -93,14 +94,14 @@ describe(
     TradeSide,
     Fact("kind", audience=FOR_ALL, on_page=False),
     Fact("trade_id", "Trade id", "platform_id", listed=True, audience=FOR_ALL),
+    *_contract(FOR_ALL),
+    Fact("lots", kind="integer", listed=True, order="lots", audience=FOR_ALL),
+    Fact("price", kind="decimal", listed=True, audience=FOR_ALL),
     Fact("day", kind="date", listed=True, order="day", audience=FOR_ALL),
     Fact("member", get="member.code", listed=True, audience=FOR_ALL),
     Fact("clearer", get="account.member.code", audience=FOR_ALL),
     Fact("account", get="account.code", listed=True),
     Fact("customer", exported=True),
-    *_contract(FOR_ALL),
-    Fact("lots", kind="integer", listed=True, order="lots", audience=FOR_ALL),
-    Fact("price", kind="decimal", listed=True, audience=FOR_ALL),
     Fact("differential", kind="decimal", audience=FOR_ALL),
     Fact(
         "provisional",
@@ -123,7 +124,7 @@ Collection(
     "trade-sides",
     TradeSide,
     "Cleared trades",
-    "Positions",
+    "Trades",
     MARKET,
     [
         Filter("trade_id", "platform_id", lookup="exact"),
@@ -142,7 +143,7 @@ describe(
     Fact("received_at", get="opened_at", kind="instant", listed=True),
     Related("trade-sides", "batch", "Received unassigned", without=("member", "day")),
 )
-Collection("trade-batches", TradeBatch, "Trades received", "Positions", ())
+Collection("trade-batches", TradeBatch, "Trades received", "Trades", ())
 
 describe(
     TradeReview,
@@ -163,7 +164,7 @@ Collection(
     "trade-reviews",
     TradeReview,
     "Trade reviews",
-    "Positions",
+    "Trades",
     (Role.MEMBER, Role.EXCHANGE, Role.COMPLIANCE),
     period_filters(),
     "Disputed platform trades. One inside the No Cancellation Range normally stands.",

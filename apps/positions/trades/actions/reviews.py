@@ -80,7 +80,7 @@ def dispute(record: TradeReview, act: Act, *, trade_id: str, day: date | None, g
         raise Refusal("already_disputed", "This trade is already under review. The market will be told the result.")
     act.open(DECIDE if ground == "price" else ENQUIRE)
     record.counterparties.set({pk for each in found for pk in (each.member_id, each.account.member_id)})
-    act.say(f"Trade {trade_id} is disputed. {GROUNDS[ground]}: {reason}")
+    act.say(f"Trade {trade_id} is disputed, for {GROUNDS[ground].lower()}.")
     words = f"Trade {trade_id}, for {record.lots} lots of {record.contract} at {record.price}, is under review."
     act.note("tradereview.opened", words, "TP 11.1")
     return "notified" if ground == "price" else "referred"
@@ -94,9 +94,11 @@ def dispute(record: TradeReview, act: Act, *, trade_id: str, day: date | None, g
     source=("notified", "investigated"),
     target="investigated",
     fields={"fair_value": Figure(help_text="At the time of execution.")},
+    meets=DECIDE,
 )
 def investigate(record: TradeReview, act: Act, *, fair_value: Decimal) -> None:
     """The price is then measured against the No Cancellation Range."""
+    act.keep_open()
     terms = record.period.terms
     width = parameters.value(parameters.NO_CANCELLATION, record.period.product, record.day)
     if width is None and hasattr(terms, "no_bust_ticks"):

@@ -39,7 +39,9 @@ def _other_leg(label: str, **kwargs: Any) -> Text:
 
 
 def _strip() -> Choice:
-    return Choice(["quarter", "season", "year"], required=False, help_text="The period is then its first month.")
+    return Choice(
+        ["quarter", "season", "year"], required=False, rare=True, help_text="The period is then its first month."
+    )
 
 
 def _submits(kind: str, label: str, **own: Any) -> Any:
@@ -59,6 +61,7 @@ def _submits(kind: str, label: str, **own: Any) -> Any:
         "cross": group(
             cross,
             required=False,
+            rare=True,
             write_only=True,
             label="If you are both buyer and seller",
             help_text="Your account above is then the buyer's, and no confirmation is needed (F.1.8).",
@@ -141,6 +144,7 @@ def submit(record: Trade, act: Act, kind: str, given: dict[str, Any]) -> str:
     further_legs=Several(
         group(_leg_fields(side=Choice({"buy": "Buys", "sell": "Sells"}, label="The buyer")), label="Leg"),
         required=False,
+        rare=True,
         max_length=60,
         help_text="Only for a spread or another strategy.",
     ),
@@ -153,6 +157,7 @@ def submit(record: Trade, act: Act, kind: str, given: dict[str, Any]) -> str:
             "standard_strikes": Several(Figure(label="Strike"), required=False),
         },
         required=False,
+        rare=True,
         label="For a flexible contract",
         help_text="It must not repeat a standard one. Give the standard's strikes if it expires on the same day.",
     ),

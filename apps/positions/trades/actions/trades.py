@@ -26,7 +26,7 @@ def same_day(record: object, cause: datetime) -> datetime:
 
 _CONFIRM = "Confirm the trade, or decline it"
 IN_WINDOW = TimeLimit(Trade, "window", _CONFIRM, "F.5(a)", "confirmer", kind="right", on_miss="close_window")
-IN_TIME = TimeLimit(Trade, "confirmation", _CONFIRM, "TP 16A.18, 17.7", "confirmer", offences=("",))
+IN_TIME = TimeLimit(Trade, "confirmation", _CONFIRM, "TP 17.7", "confirmer", offences=("",))
 PROMPTLY = TimeLimit(Trade, "answer", _CONFIRM, "F.1.5", "confirmer", same_day, kind="target")
 CONFIRMING = (IN_WINDOW, IN_TIME, PROMPTLY)
 PERMISSION = TimeLimit(
@@ -44,11 +44,11 @@ PUBLICATION = TimeLimit(Trade, "publication", "Publication", "TP 17.9", Role.EXC
 def orders_field(label: str = "Orders on your side") -> Several:
     order = {"client": Text(), "lots": Lots(), "fund_manager": Text(default=""), "strategy": Text(default="")}
     help = "Only for a block that is made of several orders (F.7.3)."
-    return Several(group(order, label="Order"), required=False, write_only=True, label=label, help_text=help)
+    return Several(group(order, label="Order"), required=False, rare=True, write_only=True, label=label, help_text=help)
 
 
 def clearer_field() -> Any:
-    return member_field(required=False, label="Client's clearer", help_text="Only for an ICE Block Member.")
+    return member_field(required=False, rare=True, label="Client's clearer", help_text="Only for an ICE Block Member.")
 
 
 def legs_of(trade: Trade) -> list[Leg]:
@@ -81,7 +81,7 @@ def take_side(checks: Checks, side: str, account: str, customer: str, clearer: M
         raise Refusal.of_field("clearer", "Name your client's Clearing Member, which must permit this.", "TP 17.3(c)")
     checks.reduces(place_of(trade, side, checks.legs[0]), SIGNS[side])
     words = f"The {side}'s side is for account {code}{f', customer {customer}' if customer else ''}."
-    act.note("trade.side_taken", words, audience=(side, f"{side}_clearer", *STAFF))
+    act.note("trade.side_taken", words, audience=STAFF)
 
 
 def ask_to_confirm(trade: Trade, act: Act, legs: list[Leg]) -> None:
@@ -151,7 +151,7 @@ def _arrange_publication(trade: Trade, act: Act) -> None:
 
 @action(Trade, "Published", rule="A.4", by=SYSTEM, source="registered", audience=(ANYONE,))
 def publish(record: Trade, act: Act) -> None:
-    record.published_at = act.at
+    record.published_at, act.quiet = act.at, True
     price = f" at {record.price}" if record.kind in PRICE_IS_PUBLIC else ""
     act.say(f"Shown to the market, without names: {record.lots} lots of {record.contract}{price}.")
 

@@ -48,7 +48,7 @@ def _last_moment(record: PositionTransfer, cause: datetime | None = None) -> Due
 ACCEPT, APPROVE = (
     TimeLimit(PositionTransfer, key, label, rule, owner, _last_moment, kind="right", on_miss="lapse")
     for key, label, rule, owner in (
-        ("acceptance", "Accept the transfer, or decline it", "F.8.1(b)", "receiver"),
+        ("acceptance", "Accept the transfer, or refuse it", "F.8.1(b)", "receiver"),
         ("approval", "Approve the transfer, or refuse it", "F.8.1(g)", Role.EXCHANGE),
     )
 )
@@ -265,6 +265,7 @@ def approve(record: PositionTransfer, act: Act) -> str:
     source=PositionTransfer.PENDING,
     target="refused",
     fields={"reason": Reason()},
+    meets=(ACCEPT, APPROVE),
 )
 def refuse(record: PositionTransfer, act: Act, *, reason: str) -> None:
     act.say(f"The transfer is refused: {reason}")
