@@ -26,7 +26,7 @@ def run(listener: socket.socket) -> None:
         without_heartbeat=True,
         without_mingle=True,
     )
-    beat = Service(app)
+    beat = Service(app, scheduler_cls=app.conf.beat_scheduler)
     server = create_server(application, sockets=[listener], threads=24, connection_limit=1000, ident="ice-portal")
     server.channel_class = StampingChannel  # type: ignore[union-attr]
     Thread(target=worker.start, name="worker", daemon=True).start()
