@@ -78,3 +78,11 @@ def test_a_coupon_is_read_from_the_name(name, coupon):
 def test_a_row_that_contradicts_itself_is_a_fault(kind, data, expected):
     (fault,) = faults(data, kind)
     assert fault.startswith(f"2: {expected}")
+
+
+def test_confirmations_name_a_delivery_and_list_half_hours():
+    assert column("half_hours", example("confirmations.csv"), "confirmations") == [None, [3, 4, 5, 6, 9], None]
+    assert column("delivery", "delivery,status\ndlv 12,settled\n31,failed", "confirmations") == [
+        "DLV-00012",
+        "DLV-00031",
+    ]

@@ -128,9 +128,8 @@ class Emissions(Part):
         stage = self.stage
         assert stage.terms
         participants = stage.read("participants", SampleParticipant)
-        for code, account in dict.fromkeys(
-            (each.member, each.account) for each in (*stage.script.positions, *participants)
-        ):
+        holders: list[Any] = [*stage.script.positions, *participants]
+        for code, account in dict.fromkeys((each.member, each.account) for each in holders):
             member = stage.member(code)
             if not RegistryAccount.objects.filter(account=member.account(account)).exists():
                 number = f"SAMPLE-{member.code}-{account.upper()}"

@@ -153,7 +153,7 @@ def agree_costs(costs: DeliveryCosts, act: Act, *, amount: Decimal, reason: str)
     costs.amount, costs.proposed_by = amount, party
     # The time stays as it was, or two parties could put off the Exchange for ever.
     standing = costs.deadline(ANSWER.key)
-    act.open(ANSWER, standing and standing.due_at, capacity=costs.side if party == HOUSE else HOUSE)
+    act.open(ANSWER, standing.due_at if standing else None, capacity=costs.side if party == HOUSE else HOUSE)
     act.say(f"{act.actor} proposes {_owed(costs)}.")
     return None
 

@@ -88,7 +88,7 @@ class EmissionsDelivery(CentralDelivery):
     resting_states: ClassVar[tuple[str, ...]] = ("failed",)  # its case has the deadlines
     related: ClassVar[tuple[str, ...]] = (*CentralDelivery.related, "registry_account")
     amicable_days, amicable_in_business_days = 1, True
-    amicable_rule = exchange_determines_under = property(lambda self: self.cite("Y.12(b)"))  # type: ignore[assignment]
+    amicable_rule = exchange_determines_under = property(lambda self: self.cite("Y.12(b)"))
 
     registry_account = models.ForeignKey(RegistryAccount, models.PROTECT, null=True, related_name="+")
     requested_lots = models.PositiveIntegerField(default=0)
