@@ -38,6 +38,14 @@ def open_exchange() -> None:
     Site.require_mode()
 
 
+def require_migrated() -> None:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise Refusal("not_migrated", "The database is from an earlier release. Run `ice-portal init` to upgrade it.")
+
+
 @contextmanager
 def scratch(mode: str) -> Iterator[None]:
     """A new database of its own that goes when the command ends, whatever the environment names."""

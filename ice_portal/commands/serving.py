@@ -10,8 +10,8 @@ from django.core.management import call_command
 from django.db import connection, transaction
 
 from apps.rulebook import Refusal
-from ice_portal import embedded
-from ice_portal.commands.django import connect, open_exchange, scratch
+from ice_portal import embedded, web
+from ice_portal.commands.django import connect, open_exchange, require_migrated, scratch
 from ice_portal.environment import data_folder
 
 
@@ -64,9 +64,17 @@ def serve(arguments: list[str]) -> None:
     parser = ArgumentParser("ice-portal serve", description="Run the exchange: web, worker and beat in one process.")
     parser.add_argument("--host", default="127.0.0.1")
     parser.add_argument("--port", type=int, default=8000, help="0 takes any free port")
+    parser.add_argument("--web-only", action="store_true", help="leave the worker and beat to `celery -A ice_portal`")
     options = parser.parse_args(arguments)
+    if options.web_only and not os.environ.get("REDIS_URL"):
+        raise Refusal("no_broker", "--web-only needs REDIS_URL, which the workers and beat share.")
     listener = _listen(options.host, options.port)
     open_exchange()
+    if options.web_only:
+        # Several of these start at once, so none of them migrates.
+        require_migrated()
+        web.run(listener)
+        return
     call_command("migrate", verbosity=0)
     embedded.run(listener)
 
