@@ -94,7 +94,7 @@ class PortalUserAdmin(KeptByStaff, UserAdmin[User]):
     """Only an administrator manages officials' logins: otherwise any officer could take over another's."""
 
     FIRM_ROLES = (Role.MEMBER, Role.APPLICANT, *PROVIDER_ROLES)
-    PROFILE = ("first_name", "last_name", "email", "role", "member", "provider")
+    PROFILE = ("first_name", "last_name", "email", "role", "member", "provider", "is_administrator", "is_supervisor")
 
     list_display = ["username", "role", "member", "provider", "email", "is_active"]
     list_filter = ["role", "is_active"]

@@ -138,6 +138,12 @@ class User(AbstractUser):
     provider = models.ForeignKey(
         Provider, models.PROTECT, null=True, blank=True, related_name="users", verbose_name="inspector or other firm"
     )
+    is_administrator = models.BooleanField(
+        "firm's administrator", default=False, help_text="Invites and removes the firm's users."
+    )
+    is_supervisor = models.BooleanField(
+        "supervisor", default=False, help_text="Is told when the firm's deadline is close and still not met."
+    )
 
     class Meta:
         ordering = ["username"]
