@@ -1,29 +1,16 @@
-from datetime import date
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db import models
 from django.db.models import Q
 
 from apps.contracts.models import ContractPeriod
 from apps.members.models import Account, User
+from apps.settlement.options.series_key import Series
 from apps.workflow.columns import FigureField, MoneyField
 from apps.workflow.records import Record
 
 # Stands for each option's own rule on exercise, which its records cite in its place.
 EXERCISE_RULE = "on exercise"
-
-
-class Series(NamedTuple):
-    option_type: str
-    strike: Decimal
-    start_date: date | None = None  # of a balance-of-month option
-
-    def __str__(self) -> str:
-        return f"{self.strike:f} {self.option_type}{f' from {self.start_date}' if self.start_date else ''}"
-
-    def intrinsic(self, price: Decimal) -> Decimal:
-        return price - self.strike if self.option_type == "call" else self.strike - price
 
 
 class OfSeries(models.Model):
