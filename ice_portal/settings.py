@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 from django.utils.functional import lazy
 
-from ice_portal import environment
+from ice_portal import environment, security
 
 django_stubs_ext.monkeypatch()
 
@@ -21,6 +21,10 @@ SECRET_KEY = lazy(cache(environment.secret_key), str)()
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(PUBLIC_URL).hostname]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+PRODUCTION = MODE == "live" and security.is_production()
+PROXIES = 0  # how many stand in front, each adding to X-Forwarded-For
+if PRODUCTION:
+    globals().update(security.production(PUBLIC_URL))
 
 INSTALLED_APPS = [
     "apps.members",

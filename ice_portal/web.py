@@ -13,7 +13,14 @@ def run(listener: socket.socket) -> None:
     from ice_portal.arrival import StampingChannel
     from ice_portal.wsgi import application
 
-    server = create_server(application, sockets=[listener], threads=24, connection_limit=1000, ident="ice-portal")
+    server = create_server(
+        application,
+        sockets=[listener],
+        threads=24,
+        connection_limit=1000,
+        ident="ice-portal",
+        clear_untrusted_proxy_headers=not settings.PRODUCTION,
+    )
     server.channel_class = StampingChannel  # type: ignore[union-attr]
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     print(f"ice-portal is at {settings.PUBLIC_URL}/ (Ctrl-C stops it)", flush=True)
