@@ -10,6 +10,7 @@ from apps.deliveries.models import DeliveryPosition, ProposingMonth
 from apps.members.models import Role
 from apps.rulebook import Refusal, allocation
 from apps.rulebook.allocation import Match
+from apps.rulebook.allocation.book import counted
 from apps.rulebook.context import Line
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, TimeLimit, action
@@ -205,5 +206,5 @@ def declare_allocation(model: type[ProposingMonth], kind: type[Book], limit: Tim
     @action(kind.positions, "Allocated", rule=rule, by=SYSTEM, target=("open", "tendered", "allocated"))
     def record_allocation(position: DeliveryPosition, act: Act, *, lots: int) -> str:
         position.allocated_lots += lots
-        act.say(f"{lots} lots of {position.account} are allocated.")
+        act.say(f"{counted(lots, 'lot')} of {position.account} {'is' if lots == 1 else 'are'} allocated.")
         return position_state(position)

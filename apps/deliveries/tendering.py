@@ -46,7 +46,8 @@ def count_tender(position: DeliveryPosition, act: Act, lots: int, what: object) 
     """Add the lots and word the entry. The deadline is met only by the last of them. Returns the new state."""
     position.tendered_lots = max(position.tendered_lots, position.allocated_lots) + lots
     left = position.untendered_lots
-    act.say(f"{position.account} tendered {what}." + f" {left} lots are still to tender." * bool(left))
+    rest = f" {left} {'lot is' if left == 1 else 'lots are'} still to tender." if left else ""
+    act.say(f"{position.account} tendered {what}.{rest}")
     if left:
         act.keep_open()
     return position_state(position)

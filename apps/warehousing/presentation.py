@@ -23,9 +23,20 @@ from apps.warehousing.models import (
     Warehouse,
     Warrant,
 )
+from apps.workflow import clock
 
 SECTION, KEEPERS = "Warehousing", (*MARKET, Role.WAREHOUSEKEEPER)
 _COMMODITY = Filter("commodity", choices=COMMODITIES)
+
+
+def _bars(warrant: Warrant) -> str | None:
+    if warrant.state in ("tendered", "cancelled"):
+        return None
+    expired = warrant.valid_to and warrant.valid_to < clock.today()
+    return " ".join(
+        [*(fault.message for fault in status_faults(warrant)), *["Its grading has expired."] * bool(expired)]
+    )
+
 
 describe(
     Warrant,
@@ -41,11 +52,7 @@ describe(
     Fact("issued_on", kind="date", audience=FOR_ALL),
     Fact("rent_paid_to", kind="date", audience=FOR_ALL),
     Fact("valid_to", "Grading valid to", kind="date", audience=FOR_ALL, listed=True, order="valid_to"),
-    Fact(
-        "bars",
-        "Bars to a tender",
-        lambda row: None if row.state in ("tendered", "cancelled") else " ".join(f.message for f in status_faults(row)),
-    ),
+    Fact("bars", "Bars to a tender", _bars),
     Fact("suspended_for", get="suspension.reason"),
     Fact("load_out_day", get="load_out.day", kind="date"),
     Fact("rent_stops", "Rent stops, if it is still in store", "load_out.rent_stops", "date"),

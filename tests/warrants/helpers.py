@@ -5,6 +5,7 @@ from collections import Counter
 from apps.deliveries.models import DeliveryPosition
 from apps.disputes.models import Case
 from apps.notifications.models import Notification
+from apps.rulebook.calendars import LONDON
 from apps.settlement.models import LedgerEntry
 from apps.warehousing.models import Warrant
 
@@ -37,8 +38,6 @@ def position(member, side="short"):
 
 
 def due(record, key):
-    from apps.rulebook.calendars import LONDON
-
     return f"{record.deadline(key).due_at.astimezone(LONDON):%Y-%m-%d %H:%M}"
 
 

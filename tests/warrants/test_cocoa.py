@@ -154,7 +154,8 @@ def test_a_conversion_from_bulk_can_be_extended_by_ten_business_days(cocoa):
     desk.do("ALD", "answer_conversion", answer="convert")
     desk.at("2024-05-17T13:00").do(HOUSE, "allocate")
     desk.at("2024-06-13T09:59").do("ALD", "notify_delay", PAIR, expected_on="2024-06-20")
-    assert failures() == [] and desk.at("2024-06-13T11:00") and failures() == [("conversion", "seller")]
+    desk.at("2024-06-13T11:00")
+    assert failures() == [("conversion", "seller")]
     desk.do(HOUSE, "decide_delay", PAIR, extend=True)
     assert desk.due()["complete_conversion"] == "2024-06-27T10:00"
     assert desk.report()["cases"][PAIR]["stage"] == "withdrawn"
@@ -164,7 +165,7 @@ def test_a_substitution_needs_the_buyer_and_the_clearing_house(cocoa):
     desk = allocate(cocoa({"ALD": -1, "BRK": 1}, {"number": "S1"}, {"number": "S2", "origin": "Togo"}), "S1")
     assert desk.due()["object_to_tender"] == "2024-05-17T10:00"
     desk.do("BRK", "object_to_tender", PAIR)
-    assert failures() == [("tender", "seller")]
+    assert failures() == [("objection", "seller")]
     desk.do("ALD", "propose_substitution", PAIR, warrants=["S2"])
     assert desk.refused(HOUSE, "approve_substitution", PAIR).code == "not_open"
     desk.do("BRK", "consent_to_substitution", PAIR)

@@ -37,6 +37,8 @@ def test_a_days_tenders_are_shared_pro_rata_and_leave_the_open_position(rehearse
     assert due(desk.stage.period.delivery_month, "allocation") == "2024-05-03 14:00"
     desk.do("ALD", "withdraw_tender", warrants=["R-4"])
     assert due(desk.stage.period.delivery_month, "allocation") == "2024-05-24 16:30"
+    (left,) = desk.api("ALD").get(f"/api/v1/delivery-positions/{position('ALD').pk}/").json()["stock"]
+    assert left["amount"] == "30000.00" and "An estimate at 3000" in left["working"]
     assert "own EDSP" in desk.at("2024-05-24T13:00").refused(HOUSE, "enter_final_price", price="3000").message
 
 
@@ -110,8 +112,8 @@ def test_a_seller_that_never_tendered_can_still_offer_a_warrant(rehearse):
     )
     assert "1 untendered lots wait" in desk.do(HOUSE, "allocate").text
     desk.at("2024-05-24T16:01").do(HOUSE, "allocate")
-    assert failures() == [("tender", "seller")]
-    assert desk.report()["cases"][f"{PAIR}#2"]["due"]["settle_amicably"].startswith("2024-06-03")
+    assert failures() == [("delivery_notice", "seller")]
+    assert "2024-06-03" in {str(each.due_at.date()) for each in desk.delivery(f"{PAIR}#2").cases.get().deadlines}
     desk.do(KEEPER, "record_rent", "R-1", rent_paid_to="2024-05-31")
     desk.do(HOUSE, "allow_substitution", f"{PAIR}#2", warrants=["R-1"])
     assert desk.due(f"{PAIR}#2")["pay"] == "2024-05-31T09:00"

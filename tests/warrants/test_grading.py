@@ -98,7 +98,11 @@ def test_a_member_is_warned_when_regrading_opens_and_a_second_grading_lasts_a_ye
     assert "1 Apr 2024" in desk.refused("ALD", "apply_for_cocoa_grading", CocoaGrading(), warrant="C-1").message
     assert "lapses" not in told(desk.at("2024-04-01T08:59"), "ALD")
     assert "lapses after Fri 31 May 2024" in told(desk.at("2024-04-02T09:00"), "ALD")
-    to_the_panel(desk, "2024-04-03", "C-1")
+    desk.do("ALD", "apply_for_regrading", "C-1")
+    desk.at("2024-04-03T10:00").do(KEEPER, "draw_sample", "C-1")
+    desk.do("exchange", "receive_sample", "C-1")
+    assert status_faults(warrant("C-1")) == []
+    desk.do("exchange", "convene_panel", "C-1", graders=FIRST)
     assert "regrading began" in status_faults(warrant("C-1"))[0].message
     desk.do("g1", "record_result", "C-1")
     assert warrant("C-1").valid_to == date(2025, 4, 30)

@@ -58,10 +58,11 @@ def _stock(position: WarrantPosition, viewer: Viewer) -> Iterator[dict[str, Any]
     for offer, answer in stock.stock(position) if position.is_short and not position.closed else ():
         priced = answer.result if isinstance(answer, Answer) else {}
         lines = [f"{line['name']} {line['amount']:,.2f}" for line in priced.get("lines", ()) if line["amount"]]
+        if estimate := priced.get("estimated_at"):
+            lines.insert(0, f"An estimate at {estimate}, until the EDSP is known")
         yield {
             "warrant": offer.warrant,
             "lots": offer.lots,
-            "area": offer.warrant.warehouse.area,
             "tenderable": not offer.faults,
             "amount": priced.get("amount"),
             "working": offer.why_not or "; ".join(lines) or getattr(answer, "message", ""),
@@ -95,7 +96,6 @@ describe(
         [
             Fact("warrant", kind="link"),
             Fact("lots", kind="integer"),
-            Fact("area"),
             Fact("tenderable", kind="boolean"),
             Fact("amount", "Invoice", kind="money"),
             Fact("working", "Made up of, or why not"),

@@ -85,6 +85,14 @@ def edsp(period: ContractPeriod, commodity: str, day: date) -> Decimal:
     raise Refusal("missing_price", f"The EDSP for {london(day)} is not yet entered.", "GGGG.9, KKKK.6")
 
 
+def latest_price(period: ContractPeriod, day: date) -> Decimal | None:
+    """For an estimate, while the EDSP is not known: the last settlement price, or else the last EDSP."""
+    if found := settlement_price(period.product, period.period, day, or_earlier=True):
+        return found.price
+    prices = DailyMonth.objects.filter(period=period).values_list("prices", flat=True).first()
+    return Decimal(prices[max(prices)]) if prices else None
+
+
 def _cocoa_inputs(period: ContractPeriod, goods: dict[str, Any]) -> dict[str, Any]:
     ctx = context_of(period)
     groups = ctx.require(ORIGIN_GROUPS)

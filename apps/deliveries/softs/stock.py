@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from apps.contracts.models import ContractPeriod
@@ -76,13 +78,24 @@ class Appraiser:
             faults.append(Refusal("not_tenderable", "Its warehouse has not published its rent.", "GGGG.6(b)(ii)"))
         return Offer(warrant, self.ctx.terms.units[warrant.unit].lots if warrant.unit else 1, goods, faults)
 
+    @cached_property
+    def price(self) -> tuple[Decimal, bool]:
+        """The EDSP or, failing that, the latest price. The flag says that it is only an estimate."""
+        try:
+            return pricing.edsp(self.period, self.commodity, self.day), False
+        except Refusal:
+            if (latest := pricing.latest_price(self.period, self.day)) is None:
+                raise
+            return latest, True
+
     def invoice(self, offer: Offer) -> Answer | Refusal:
         """The refusal names the price or the setting that is still missing."""
         try:
-            price = pricing.edsp(self.period, self.commodity, self.day)
-            return pricing.price_unit(self.period, self.commodity, offer.goods, self.day, price)
+            price, estimated = self.price
+            answer = pricing.price_unit(self.period, self.commodity, offer.goods, self.day, price)
         except Refusal as refusal:
             return refusal
+        return Answer({**answer.result, "estimated_at": price if estimated else None}, answer.working)
 
     def held(self, act: Act, seller: Member, numbers: Iterable[str], field: str = "warrants") -> list[Warrant]:
         """The seller's own warrants of those numbers, locked."""
@@ -152,7 +165,10 @@ class WarrantNumber(Choice):
 
 def _stock_options(record: Any) -> Iterator[tuple[str, str, str]]:
     for offer, answer in stock(record):
-        value = f" · {answer.result['currency']} {answer.result['amount']:,.2f}" if isinstance(answer, Answer) else ""
+        value = ""
+        if isinstance(answer, Answer):
+            about = "about " if answer.result["estimated_at"] else ""
+            value = f" · {about}{answer.result['currency']} {answer.result['amount']:,.2f}"
         yield offer.warrant.number, in_words(offer.warrant) + value, offer.why_not
 
 

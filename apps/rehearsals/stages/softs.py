@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from apps.contracts.prices.recording import record_prices
 from apps.contracts.reference import business_days
 from apps.deliveries.models import DeliveryMonth
 from apps.members.models import Provider, Role, User
@@ -109,15 +110,22 @@ class Softs(Part):
                 stage.ceases_at + timedelta(microseconds=1),
                 lambda: self._enter(stage.period, "enter_final_price", price=price),
             )
-        for key in stage.script.prices.keys() - {"final", "interest_rate"}:
+        for key in stage.script.prices.keys() - {"final", "interest_rate", "settlement"}:
             day = self._day(key)
             when = max(at(business_days().add(day, -1), "18:00"), stage.script.steps[0].at)
             yield when, partial(self._on_month, "enter_edsp", tender_day=day, price=stage.price(key))
+        if stage.price("settlement") is not None:
+            yield stage.script.steps[0].at, partial(atomically, self._publish_price)
         if (rate := stage.price("interest_rate")) is not None:
             yield (
                 at(stage.period.day("settlement_day"), "11:00"),
                 partial(self._on_month, "enter_interest_rate", rate=rate),
             )
+
+    def _publish_price(self) -> None:
+        script, day = self.stage.script, business_days().add(clock.today(), -1)
+        row = {"day": day, "product": script.product, "period": script.period, "price": self.stage.price("settlement")}
+        record_prices(Act.unattached(), [row], "Sample prices")
 
     def _day(self, key: str) -> date:
         try:
@@ -125,7 +133,9 @@ class Softs(Part):
                 return date.fromisoformat(key)
         except ValueError:
             pass
-        raise Refusal.of_field(f"prices.{key}", "Give final and interest_rate, or for robusta and wheat a tender day.")
+        raise Refusal.of_field(
+            f"prices.{key}", "Give final, settlement, interest_rate, or for robusta and wheat a tender day."
+        )
 
     def _enter(self, record: Record, name: str, **values: Any) -> None:
         self.stage.act("clearing-house", record, name, **values)

@@ -15,6 +15,7 @@ from apps.warehousing.limits import EXCHANGE
 from apps.warehousing.models import (
     APPLICANT,
     COCOA,
+    HOLDER,
     KEEPER,
     PANEL,
     ROBUSTA,
@@ -57,10 +58,11 @@ def _own(commodity: str) -> Any:
 
 
 def _apply(grading: Grading, act: Act, commodity: str, warrants: list[Warrant]) -> None:
-    assert act.user and act.user.member
+    applicant = warrants[0].member
+    assert applicant
     if len({(each.warehouse_id, each.origin.lower()) for each in warrants}) > 1:
         raise Refusal.of_field("warrants", "Lots graded as a group must share a warehouse and an origin.", "GWP E 3.2")
-    grading.commodity, grading.applicant, grading.keeper = commodity, act.user.member, warrants[0].warehouse.keeper
+    grading.commodity, grading.applicant, grading.keeper = commodity, applicant, warrants[0].warehouse.keeper
     grading.numbers = [each.number for each in warrants]
     act.open(limits.SAMPLING)
     grading.warrants.set(warrants)
@@ -90,6 +92,26 @@ def apply_for_robusta_grading(grading: Grading, act: Act, *, warrants: list[Warr
     _apply(grading, act, ROBUSTA, warrants)
 
 
+@action(
+    Warrant,
+    "Apply for regrading",
+    rule="GWP E 1.10.2",
+    by=HOLDER,
+    source=GRADABLE,
+    meets=limits.REGRADING,
+    when=lambda warrant: (
+        not warrant.under_grading_id
+        and any(each.key == limits.REGRADING.key and each.outstanding for each in warrant.deadlines)
+    ),
+    otherwise="Regrading opens in the month before the result lapses. For any other grading, apply under Gradings.",
+)
+def apply_for_regrading(warrant: Warrant, act: Act) -> None:
+    """This is also the sampling notice. The present result lapses when the new panel is convened."""
+    act.keep_open()
+    act.say("Regrading is applied for.")
+    act.afterwards(lambda: act.do(CocoaGrading(), "apply_for_cocoa_grading", warrant=warrant))
+
+
 @action(Warrant, "Grading applied for", rule="GWP E 1.10", by=SYSTEM, source=GRADABLE)
 def start_grading(warrant: Warrant, act: Act, *, grading: Grading) -> None:
     if grading.on_appeal:
@@ -97,6 +119,8 @@ def start_grading(warrant: Warrant, act: Act, *, grading: Grading) -> None:
             raise Refusal("not_open", f"{warrant} has changed hands, or been graded again.", "GWP E 1.7.2")
         if warrant.under_grading_id or warrant.result.get("lapsed"):
             raise Refusal("not_open", f"The result for {warrant} has lapsed, or a regrading is open.", "GWP E 1.7.2")
+    elif warrant.member != grading.applicant:
+        raise Refusal("not_open", f"{warrant} has just changed hands.", "GWP E 1.10.1")
     elif refusal := why_not_graded(warrant, act.today):
         raise refusal
     warrant.under_grading, act.quiet = grading, True

@@ -30,7 +30,7 @@ from apps.workflow.fields import Reason
 def object_to_tender(delivery: SoftDelivery, act: Act, *, reason: str) -> None:
     """Otherwise the tender is deemed to comply. A case opens, and the other deadlines run on meanwhile."""
     act.say(f"{delivery.buyer} objects to the tender.")
-    act.failure("tender", SELLER, "The buyer says that the tender does not comply.", "I.22")
+    act.failure("objection", SELLER, "The buyer says that the tender does not comply.", "I.22")
 
 
 def _fields() -> dict[str, Any]:

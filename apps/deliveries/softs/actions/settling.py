@@ -27,7 +27,7 @@ SALE = "EEEE.16(h), GGGG.14(h), LLLL.8(c)"
 def never_tendered(delivery: SoftDelivery, act: Act) -> str:
     act.say(f"{delivery.seller} is matched to {delivery.buyer} for {delivery.lots} lots that it has not tendered.")
     rule = "EEEE.16(j), GGGG.14(j), IIII.14(c), KKKK.17"
-    act.failure("tender", SELLER, f"{delivery.seller} did not tender in time.", rule)
+    act.failure("delivery_notice", SELLER, f"{delivery.seller} did not tender in time.", rule)
     return "untendered"
 
 
