@@ -38,6 +38,8 @@ def database() -> dict[str, Any]:
         # Immediate transactions queue writers at the start, so none fails half-way on a busy database.
         pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL"
         config["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": pragmas}
+    else:
+        config["OPTIONS"] = {"connect_timeout": 10, **config.get("OPTIONS", {})}
     return {**config, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 
 
@@ -55,4 +57,22 @@ def mail() -> dict[str, Any]:
         "EMAIL_USE_SSL": url.scheme == "smtps",
         "EMAIL_USE_TLS": url.scheme == "smtp+tls",
         "EMAIL_TIMEOUT": 20,
+    }
+
+
+def logs() -> dict[str, Any]:
+    """Warnings as plain text, or for a log collector, warnings and every request as JSON."""
+    as_json = os.environ.get("ICE_PORTAL_LOG_FORMAT") == "json"
+    plain = {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}
+    return {
+        "version": 1,
+        "disable_existing_loggers": False,
+        "formatters": {"chosen": {"()": "apps.operations.logs.JsonLines"} if as_json else plain},
+        "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "chosen"}},
+        "root": {"handlers": ["console"], "level": "WARNING"},
+        "loggers": {
+            "django.request": {"level": "ERROR"},
+            "waitress.queue": {"level": "ERROR"},
+            "apps.operations.requests": {"level": "INFO" if as_json else "WARNING"},
+        },
     }

@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "apps.compliance.discipline",
     "apps.compliance.defaults",
     "apps.notifications",
+    "apps.operations",
     "apps.rehearsals",
     "django.contrib.admin",
     "django.contrib.auth",
@@ -70,6 +71,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "apps.operations.middleware.Observe",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "apps.portal.middleware.receipt",
@@ -95,6 +97,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "apps.portal.navigation.context",
                 "apps.notifications.inbox.context",
+                "apps.operations.status.context",
                 "apps.rehearsals.demo.banner.context",
             ],
             "builtins": ["apps.portal.tags"],
@@ -160,14 +163,8 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
-}
+LOGGING = environment.logs()
+METRICS_TOKEN = os.environ.get("ICE_PORTAL_METRICS_TOKEN", "")
 
 if MODE != "live":
     # Scratch databases are built straight from the models, which is several times quicker.

@@ -1,0 +1,1 @@
+"""Running the exchange: its vital signs, logs, metrics and backups."""
