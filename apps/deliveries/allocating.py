@@ -173,7 +173,7 @@ def declare_allocation(model: type[ProposingMonth], kind: type[Book], limit: Tim
         act.keep_open()
         act.say(f"An allocation is proposed, with {proposal.score.pairs} seller-buyer pairs.")
 
-    fields = {
+    fields: dict[str, Any] = {
         "line": Choice(_lines),
         "other_line": Choice(_lines, label="Swap buyers with"),
         "lots": Lots(required=False, help_text="By default, as many as both lines have."),

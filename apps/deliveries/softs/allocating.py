@@ -123,7 +123,7 @@ class CocoaBook(WarrantBook):
         """The largest units first. They nest, so any placing of them leaves room for the smaller, if one does."""
         parcels, buyers = self.problem()
         allocation.book.check_book(parcels, buyers)
-        given, matches, working = [0] * len(buyers), [], []
+        given, matches, working = [0] * len(buyers), [], list[Line]()
         for size in sorted({self.unit(index) for index in range(len(parcels))}, reverse=True):
             sold = [index for index in range(len(parcels)) if self.unit(index) == size]
             count = sum(parcels[index].lots for index in sold) // size

@@ -87,7 +87,7 @@ class Softs(Part):
         for given in stage.read("warehouses", SampleWarehouse):
             stage.provider(given.keeper, Role.WAREHOUSEKEEPER)
             if not Warehouse.objects.filter(name=given.name).exists():
-                stores = given.commodities or ([self.commodity] if self.commodity else [COCOA, ROBUSTA])
+                stores = [*map(str, given.commodities)] or ([self.commodity] if self.commodity else [COCOA, ROBUSTA])
                 fields = given.model_dump() | {"commodities": stores} | ({} if WHEAT in stores else {"capacity": None})
                 place = stage.act("exchange", Warehouse(), "list_warehouse", **fields).record
                 if WHEAT in stores:

@@ -44,7 +44,7 @@ def _judged(
     delivery: WarrantDelivery, act: Act, withdrawn: list[str], warrants: list[str]
 ) -> tuple[list[TenderedUnit], list[stock.Offer]]:
     assert delivery.seller
-    if withdrawn and getattr(delivery, "converted_from", ""):
+    if withdrawn and isinstance(delivery, CocoaDelivery) and delivery.converted_from:
         raise Refusal.of_field("withdrawn", "Converted units settle together, so substitute all of them.", "EEEE.12(f)")
     out = stock.named(delivery.tendered(), withdrawn, "withdrawn")
     offers = stock.appraiser_for(delivery).tenderable(act, delivery.seller, warrants)

@@ -85,7 +85,9 @@ def direct_conversion(position: CocoaPosition, act: Act, *, warrant: TenderedUni
 def _worse_discounts(offer: stock.Offer, directed: Warrant) -> list[str]:
     before = directed.result.get("allowances", {})
     return [
-        name for name, each in offer.goods["allowances"].items() if Decimal(each) < min(Decimal(before.get(name, 0)), 0)
+        name
+        for name, each in offer.goods["allowances"].items()
+        if Decimal(each) < min(Decimal(before.get(name, 0)), Decimal(0))
     ]
 
 

@@ -27,7 +27,7 @@ RULE = "EEEE.12, GGGG.12, LLLL.5"
 
 
 def keep_due(position: Any, act: Act) -> None:
-    tendering.keep_tender_due(position, act, limits_of(type(position))["tender"])
+    tendering.keep_tender_due(position, act, limits_of(position.__class__)["tender"])
 
 
 def _declare_opening(month_model: Any, position_model: Any, *first: TimeLimit) -> None:
