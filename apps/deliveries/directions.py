@@ -38,8 +38,8 @@ def retime(delivery: Delivery, act: Act, day: date) -> None:
     for deadline in [each for each in delivery.deadlines if each.outstanding and each.kind == "duty"]:
         if deadline.capacity in PARTIES and deadline.due_at < end_of(day):
             due = Due(end_of(day), "Reset by a direction on how to deliver.")
-            kept = {"qualifier": deadline.qualifier, "label": deadline.label, "capacity": deadline.capacity}
-            act.open(limit_of(delivery, deadline), due, **kept)
+            limit = limit_of(delivery, deadline)
+            act.open(limit, due, qualifier=deadline.qualifier, label=deadline.label, capacity=deadline.capacity)
 
 
 @action(Delivery, "Directed", rule="I.18(i)(i)", by=SYSTEM, source=ANY)

@@ -83,9 +83,9 @@ def check_directions(directions: list[dict[str, Any]], rule: str) -> None:
         seen.add(place)
 
 
-def share_field() -> Money:
+def share_field(**hints: Any) -> Money:
     help_text = "Of any money withheld from the seller. The rest goes to the seller, with interest."
-    return Money(default=Decimal(0), label="Part of the withheld sum for the buyer", help_text=help_text)
+    return Money(default=Decimal(0), label="Part of the withheld sum for the buyer", help_text=help_text, **hints)
 
 
 def fee_field(**options: Any) -> Money:

@@ -49,7 +49,7 @@ def _declare_reports(model: type[Delivery] | type[Case], source: str) -> None:
     """Both are offered on the delivery, where they may open a case, and on the case that is open."""
     step: dict[str, Any] = {"source": source, "minor": True, "when": _unliquidated, "tell": OPERATORS}
     step |= {"by": (*PARTIES, Role.CLEARING_HOUSE), "otherwise": "The contracts have been liquidated."}
-    fields = {
+    fields: dict[str, Any] = {
         "against": Side(sample=SELLER, help_text="The party that has, or may have, failed to perform."),
         "about": Choice(_KINDS, default="other"),
         "reason": Reason(label="What has happened"),
@@ -134,12 +134,6 @@ def _offered(name: str) -> Any:
     return lambda case: next((offer[name] for offer in case.offers.values()), None)
 
 
-def _share_offered() -> Any:
-    field = share_field()
-    field._kwargs |= {"suggest": _offered("withheld_to_buyer"), "sample": _offered("withheld_to_buyer")}
-    return field
-
-
 @action(
     Case,
     "Settle amicably",
@@ -149,7 +143,7 @@ def _share_offered() -> Any:
     target=("settled",),
     fields={
         "terms": Prose(suggest=_offered("terms"), sample=lambda case: _offered("terms")(case) or "Sample terms."),
-        "withheld_to_buyer": _share_offered(),
+        "withheld_to_buyer": share_field(suggest=_offered("withheld_to_buyer"), sample=_offered("withheld_to_buyer")),
     },
     meets=limits.AMICABLE.right,
     tell=OPERATORS,

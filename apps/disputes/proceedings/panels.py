@@ -17,7 +17,7 @@ from apps.workflow.fields import Choice, Pick, Reason, Several
 
 # The limits that end when a panel gives its decision.
 SITTING_LIMITS = ("independence", "objection", "replacement", "submission", "hearing", "attendance", "advice", "answer")
-BENCHES: dict[type, list["Bench"]] = defaultdict(list)
+BENCHES: dict[type[Proceeding], list["Bench"]] = defaultdict(list)
 
 
 @dataclass(frozen=True)
@@ -195,7 +195,8 @@ def _candidates(record: Proceeding) -> Any:
 
 def _why_not_instead(record: Proceeding, panellist: Panellist) -> str | None:
     bench = bench_of(record)
-    return "already sits." if panellist.user in record.panel.all() else bench and bench.why_not(record, panellist)
+    assert bench
+    return "already sits." if panellist.user in record.panel.all() else bench.why_not(record, panellist)
 
 
 def declare(model: type[Proceeding], *benches: Bench, objection_rule: str = "", replacement_rule: str = "") -> None:
