@@ -36,7 +36,7 @@ def _with_rows() -> list[type[Record]]:
 def chains() -> Iterator[str]:
     kinds = Entry.objects.order_by().values_list("record_type", flat=True).distinct()
     journalled = {ContentType.objects.get_for_id(kind).model_class() for kind in kinds}
-    for model in {each.root() for each in _with_rows()} | journalled.intersection(record_models()):
+    for model in {each.root() for each in _with_rows()} | {each for each in record_models() if each in journalled}:
         rows = model._default_manager.filter(journal_length__gte=int(model.made_in_bulk))
         heads = {pk: rest for pk, *rest in rows.values_list("pk", "journal_length", "journal_hash")}
         entries = Entry.objects.filter(record_type=ContentType.objects.get_for_model(model))

@@ -45,7 +45,7 @@ REFUND = TimeLimit(
     "target",
     outlives_record=True,
 )
-OUTCOME = {
+OUTCOME: dict[str, Any] = {
     "outcome": Choice(("confirm", "amend", "revoke")),
     "reasons": Reason(help_text="If you amend a ruling or a sanction, say here what it becomes."),
     "suspended_until": Day(required=False, help_text="To amend a suspension, or an expulsion into one: its last day."),

@@ -30,7 +30,7 @@ BENCH = panels.Bench(
 )
 panels.declare(Default, BENCH)
 filings.declare(Default, "D.7.3", further_filers=(Role.CLEARING_HOUSE,))
-EVENT = {
+EVENT: dict[str, Any] = {
     "event": Choice({name: f"{words} ({rule})" for name, (words, rule) in Default.EVENTS.items()}),
     "occurred_on": Day(required=False, help_text="Leave it empty for today."),
     "particulars": Reason(),

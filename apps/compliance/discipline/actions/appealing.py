@@ -33,7 +33,7 @@ GROUNDS = {
     "sanction": "The sanction was excessive, or too little",
     "new_evidence": "New evidence, which could not have been given before",
 }
-FINDING_FIELDS = {
+FINDING_FIELDS: dict[str, Any] = {
     "breach": Choice({"proved": "Proved", "not_proved": "Not proved"}, label="The infringement is", default="proved"),
     "text": Reason(label="Finding and reasons"),
 }
