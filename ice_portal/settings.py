@@ -129,6 +129,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 DEFAULT_FROM_EMAIL = os.environ.get("ICE_PORTAL_MAIL_FROM", "ice-portal@localhost")
 globals().update(environment.mail())
+WEBHOOKS_ALLOW_PRIVATE = os.environ.get("ICE_PORTAL_WEBHOOKS_ALLOW_PRIVATE") == "1"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

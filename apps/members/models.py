@@ -199,8 +199,9 @@ def users_of(parties: set[str]) -> models.QuerySet[User]:
     """The active users who act for any of these parties."""
     columns = {"user": "pk", "role": "role", "member": "member_id", "provider": "provider_id"}
     wanted = Q(pk__in=[])
-    for kind, _, value in (party.partition(":") for party in parties):
-        wanted |= Q(**{columns[kind]: value})
+    for kind, column in columns.items():
+        if values := [party.partition(":")[2] for party in parties if party.startswith(f"{kind}:")]:
+            wanted |= Q(**{f"{column}__in": values})
     return User.objects.filter(wanted, is_active=True)
 
 

@@ -9,7 +9,7 @@ from apps.notifications.telling import due_words, notification, send
 from apps.portal.formatting import remaining
 from apps.workflow.models import Deadline
 from apps.workflow.records import Record, records_of
-from apps.workflow.reminders import next_reminder
+from apps.workflow.reminders import LEADS, next_reminder
 
 BATCH = 200
 
@@ -30,12 +30,17 @@ def remind(now: datetime) -> None:
 
 
 def _remind(deadline: Deadline, record: Record, now: datetime) -> None:
-    subject, key = (
-        f"Reminder: {deadline.label}, {remaining(deadline.due_at, now)}",
-        f"reminder:{deadline.pk}:{deadline.remind_at}",
-    )
+    """Supervisors are spared the early reminders. The last one for a duty is escalated to them."""
     owners = [user for user in users_of({deadline.owner}) if deadline.capacity in record.capacities(user)]
-    reminders = [notification(user, record, key, now, subject, [due_words(deadline)]) for user in owners]
-    for each in reminders:
-        each.reminder_of = deadline
+    has_clerks = not all(user.is_supervisor for user in owners)
+    is_last_call = deadline.kind == "duty" and deadline.due_at - now <= LEADS[-1]
+    key, reminders = f"reminder:{deadline.pk}:{deadline.remind_at}", []
+    for user in owners:
+        escalated = user.is_supervisor and has_clerks
+        if is_last_call or not escalated:
+            subject = (
+                f"{'Still not done' if escalated else 'Reminder'}: {deadline.label}, {remaining(deadline.due_at, now)}"
+            )
+            reminders.append(notification(user, record, key, now, subject, [due_words(deadline)]))
+            reminders[-1].reminder_of = deadline
     send(reminders)

@@ -1,3 +1,5 @@
+from apps.notifications import feed, webhooks
+from apps.notifications.digest import send_digests
 from apps.notifications.mailing import send_outbox
 from apps.notifications.reminding import remind
 from apps.workflow import clock
@@ -12,3 +14,19 @@ def send_reminders() -> None:
 @every(3)
 def send_mail() -> None:
     send_outbox()
+
+
+@every(2)
+def number_events() -> None:
+    feed.number_entries()
+
+
+@every(3)
+def send_webhooks() -> None:
+    webhooks.collect()
+    webhooks.deliver()
+
+
+@every(300)
+def send_morning_digests() -> None:
+    send_digests(clock.now())

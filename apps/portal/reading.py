@@ -159,8 +159,17 @@ def tables(row: Any, viewer: Viewer, for_page: bool = False) -> Iterator[Rows]:
 
 
 def journal(record: Record, viewer: Viewer) -> list[Entry]:
-    entries = record.journal.filter(sequence__gte=record.journal_starts(viewer.capacities))
-    return [entry for entry in entries.order_by("sequence") if viewer.sees(entry.audience)]
+    starts = record.journal_starts(viewer.capacities)
+    return [
+        entry
+        for entry in record.journal.filter(sequence__gte=starts).order_by("sequence")
+        if viewer.sees(entry.audience)
+    ]
+
+
+def may_read(entry: Entry, record: Record, viewer: Viewer) -> bool:
+    """Whether `journal` would give this entry."""
+    return viewer.sees(entry.audience) and entry.sequence >= record.journal_starts(viewer.capacities)
 
 
 def documents(record: Record, viewer: Viewer) -> list[Document]:

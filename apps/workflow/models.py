@@ -104,6 +104,8 @@ class Entry(OfRecord, Permanent):
     data = models.JSONField(default=dict)
     audience = models.JSONField(default=list)
     hash = models.CharField(max_length=64)
+    # Its place in the feed of events, given after its commit. It is no part of the record, so not of the hash.
+    position = models.BigIntegerField(null=True, unique=True)
 
     class Meta:
         ordering = ["id"]

@@ -36,6 +36,6 @@ class Prepared:
         compiler.get_converters = lambda columns: converters
         query = SimpleNamespace(get_compiler=lambda using: compiler)
         source: Any = SimpleNamespace(db="default", query=query, _known_related_objects={})
-        rows = list(ModelIterable(source))
+        rows: list[Any] = list(ModelIterable(source))
         prefetch_related_objects(rows, *prefetches)
         return rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import groupby
+from typing import Any
 
 from django.contrib.contenttypes.models import ContentType
 from django.db import connection
@@ -35,7 +36,7 @@ def _with_rows() -> list[type[Record]]:
 @proof("Every journal's chain is whole")
 def chains() -> Iterator[str]:
     kinds = Entry.objects.order_by().values_list("record_type", flat=True).distinct()
-    journalled = {ContentType.objects.get_for_id(kind).model_class() for kind in kinds}
+    journalled: set[Any] = {ContentType.objects.get_for_id(kind).model_class() for kind in kinds}
     for model in {each.root() for each in _with_rows()} | {each for each in record_models() if each in journalled}:
         rows = model._default_manager.filter(journal_length__gte=int(model.made_in_bulk))
         heads = {pk: rest for pk, *rest in rows.values_list("pk", "journal_length", "journal_hash")}

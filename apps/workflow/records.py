@@ -155,7 +155,7 @@ class Record(ConcurrentTransitionMixin, Guarded):
             by_variant[variant].append(pk)
         found: dict[int, Self] = {}
         for variant, pks in by_variant.items():
-            model = apps.get_model(variant)
+            model: Any = apps.get_model(variant)
             found |= model.loaded().in_bulk(pks) if len(pks) > 1 else {each.pk: each for each in _by_id(model)(pks[0])}
         return [found[pk] for pk, _ in pairs if pk in found]
 
@@ -166,7 +166,8 @@ class Record(ConcurrentTransitionMixin, Guarded):
             table = connection.ops.quote_name(self.root()._meta.db_table)
             with connection.cursor() as cursor:
                 cursor.execute(f"SELECT 1 FROM {table} WHERE id = %s FOR NO KEY UPDATE", [self.pk])
-        [fresh] = _by_id(apps.get_model(self.variant))(self.pk)
+        model: Any = apps.get_model(self.variant)
+        [fresh] = _by_id(model)(self.pk)
         fresh._stored = fresh._columns()
         return fresh
 
