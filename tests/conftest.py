@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import uuid
@@ -12,6 +13,12 @@ from tests.support import processes
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # Hundreds of models and declarations live for good. Not searching them for garbage saves a good part of the run.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from apps.workflow.access import admits
 from apps.workflow.acts import london
 from apps.workflow.events import OFFENCE, Event
 from apps.workflow.models import Deadline
+from apps.workflow.prepared import PreparedForIds
 from apps.workflow.records import Record
 
 
@@ -43,6 +44,14 @@ def due_words(deadline: Deadline) -> str:
     return _with_rule(f"{start}: {deadline.label}, {when}.", deadline.rule)
 
 
+_OF_MEMBERS = PreparedForIds(lambda ids: User.objects.filter(member_id__in=ids, is_active=True))
+
+
+def _users(parties: set[str]) -> Iterable[User]:
+    members = [int(party.removeprefix("member:")) for party in parties if party.startswith("member:")]
+    return _OF_MEMBERS(members) if len(members) == len(parties) else users_of(parties)
+
+
 def tell(event: Event) -> None:
     """The record's parties and the roles named, within the entry's audience, and whoever now owes something."""
     record, entry, act = event.record, event.entry, event.act
@@ -53,7 +62,9 @@ def tell(event: Event) -> None:
     if not (concerned or opened):
         return
     found = []
-    for user in users_of(concerned | {each.owner for each in opened}).exclude(pk=entry.user_id or 0):
+    for user in _users(concerned | {each.owner for each in opened}):
+        if user.pk == entry.user_id:
+            continue
         capacities = record.capacities(user)
         theirs = [each for each in opened if each.owner in user.parties and each.capacity in capacities]
         may_read = admits(entry.audience, capacities) and (capacities != record.with_audiences(()) or bool(event.tell))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import Any, TypeVar
 
 from django.db import OperationalError, connection, transaction
@@ -59,10 +60,15 @@ def enterable_for(record: Record, action: Action, capacities: frozenset[str]) ->
     return (*(each for each in action.takers(record) if each in record.parties and record.party_keys(each)), *own)
 
 
+@cache
+def _candidates(model: Any, state: str, capacities: frozenset[str], for_others: bool) -> list[tuple[Action, bool]]:
+    pairs = [(action, admits(action.takers(model), capacities)) for action in actions_from(model, state)]
+    return [(action, own) for action, own in pairs if own or for_others]
+
+
 def offers(record: Record, capacities: frozenset[str], for_others: bool = False) -> list[Offer]:
     found = []
-    for action in actions_from(type(record), record.state):
-        own = admits(action.takers(record), capacities)
+    for action, own in _candidates(type(record), record.state, capacities, for_others):
         others = enterable_for(record, action, capacities) if for_others and not own else ()
         if not (own or others) or (action.when and not action.when(record)):
             continue

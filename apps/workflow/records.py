@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from copy import deepcopy
 from functools import cache, cached_property
+from itertools import chain
 from typing import Any, ClassVar, Self
 
 from django.apps import apps
@@ -14,7 +15,7 @@ from django_fsm import ConcurrentTransitionMixin, FSMField
 from apps.members.models import OPERATORS
 from apps.workflow.access import Guarded, relations_to_load
 from apps.workflow.models import Deadline, Document, Entry
-from apps.workflow.prepared import Prepared
+from apps.workflow.prepared import Prepared, PreparedForIds, load_with
 
 
 class Record(ConcurrentTransitionMixin, Guarded):
@@ -148,15 +149,17 @@ class Record(ConcurrentTransitionMixin, Guarded):
 
     @classmethod
     def fetch_all(cls, rows: "models.QuerySet[Any] | Iterable[tuple[int, str]]") -> list[Self]:
-        """Rows, or their (id, variant) pairs, each as its own subclass and in order. One query for each subclass."""
+        """Rows, or their (id, variant) pairs, each as its own subclass and in order. The number of queries is fixed."""
         pairs = list(rows.values_list("pk", "variant") if isinstance(rows, models.QuerySet) else rows)
         by_variant = defaultdict(list)
         for pk, variant in pairs:
             by_variant[variant].append(pk)
         found: dict[int, Self] = {}
+        known: dict[Any, dict[int, Any]] = {}
         for variant, pks in by_variant.items():
             model: Any = apps.get_model(variant)
-            found |= model.loaded().in_bulk(pks) if len(pks) > 1 else {each.pk: each for each in _by_id(model)(pks[0])}
+            paths = (*model.related, *chain(*relations_to_load(model)))
+            found |= {row.pk: row for row in (load_with(model, pks, paths, known) if pks[1:] else _by_id(model)(*pks))}
         return [found[pk] for pk, _ in pairs if pk in found]
 
     def locked(self) -> Self:
@@ -194,6 +197,10 @@ def _by_id(model: Any) -> Prepared:
 
 
 _DEADLINES = Prepared(lambda kind, pk: Deadline.objects.filter(record_type_id=kind, record_id=pk))
+_LIVE = (*Deadline.OUTSTANDING, Deadline.State.LAPSED)
+_LIVE_DEADLINES = PreparedForIds(
+    lambda ids, kind: Deadline.objects.filter(record_type_id=kind, record_id__in=ids, state__in=_LIVE)
+)
 
 
 def record_models() -> list[type[Record]]:
@@ -204,9 +211,7 @@ def with_deadlines(records: list[Any]) -> list[Any]:
     """Load the outstanding deadlines of records of one collection in a single query, for lists."""
     if records:
         found = defaultdict(list)
-        kind, ids = records[0].key["record_type_id"], [record.pk for record in records]
-        states = (*Deadline.OUTSTANDING, Deadline.State.LAPSED)
-        for deadline in Deadline.objects.filter(record_type_id=kind, record_id__in=ids, state__in=states):
+        for deadline in _LIVE_DEADLINES([record.pk for record in records], records[0].key["record_type_id"]):
             found[deadline.record_id].append(deadline)
         for record in records:
             record.__dict__["deadlines"] = found[record.pk]

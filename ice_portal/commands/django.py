@@ -1,5 +1,6 @@
 """Starts Django for the commands that need a database."""
 
+import gc
 import os
 from argparse import ArgumentParser
 from collections.abc import Iterator
@@ -17,7 +18,10 @@ from ice_portal.environment import make_data_folder
 def start() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ice_portal.settings")
     make_data_folder()
+    # Loading makes much that lives for good, and searching it for garbage would only slow the start and every request.
+    gc.set_threshold(50_000, 20, 100)
     django.setup()
+    gc.freeze()
 
 
 def connect() -> None:

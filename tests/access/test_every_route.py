@@ -160,14 +160,17 @@ def walk(client, user, row, url, tried):
 
 @pytest.mark.parametrize("slug", EXPECTED["collections"])
 def test_a_list_costs_no_query_for_each_row(cast, slug):
-    """A longer page may load more kinds of record, but never repeats a query."""
+    """A longer page may load more kinds of record, but makes no query for a row."""
     collection = COLLECTIONS[slug]
     user = max(cast, key=lambda user: collection.model.visible_to(user).count())
     with CaptureQueriesContext(connection) as queries:
         assert cast[user].get(f"/api/v1/{slug}/?page_size=200").status_code == 200
     shapes = [query["sql"].partition(" WHERE ")[0] for query in queries]
-    kinds = len(collection.model.variants()) if reading.holds_records(collection) else 1
-    assert max(map(shapes.count, shapes)) <= kinds + 2, max(shapes, key=shapes.count)
+    kinds = collection.model.variants() if reading.holds_records(collection) else []
+    allowed = 2 + sum(len({*kind.related, *kind.parties.values()}) for kind in kinds)
+    one_at_a_time = [query["sql"] for query in queries if query["sql"].endswith("LIMIT 21")]  # as a lazy relation loads
+    assert max(map(shapes.count, shapes)) <= allowed, max(shapes, key=shapes.count)
+    assert len(one_at_a_time) <= 3, one_at_a_time[-1]
 
 
 def test_documents_are_served_only_to_their_audience(cast):
