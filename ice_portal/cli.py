@@ -18,6 +18,8 @@ COMMANDS = {
     "rehearse": ("rehearsing.rehearse", "play a scripted period on a scratch database"),
     "import": ("imports.import_file", "load or check a file"),
     "verify": ("django.verify", "prove the journal, the ledger and the deadlines"),
+    "backup": ("backups.backup", "write the database and the documents to one file"),
+    "restore": ("backups.restore", "load a backup into an empty database"),
 }
 
 
