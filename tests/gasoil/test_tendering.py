@@ -61,7 +61,7 @@ def test_house_and_client_accounts_are_never_netted(gasoil):
 
 def test_positions_are_settled_to_the_final_price_at_once(gasoil):
     desk = gasoil(positions=held(("ALD", -20, "house", "812"), ("BRK", 20, "house", "812")), prices={"final": "820"})
-    owed = LedgerEntry.objects.filter(account__member__code="BRK", working__contains="×")
+    owed = LedgerEntry.objects.filter(account__member__code="BRK", cash=False)
     assert [entry.amount for entry in owed] == [Decimal("16000.00")]  # 8 × 100 t × 20
     assert desk.report()["outstanding"] == {"USD": "0.00"}
 

@@ -1,5 +1,6 @@
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.db import models
@@ -44,7 +45,11 @@ class Installation(Guarded):
 
     def works_on(self, day: date) -> bool:
         usually = {5: self.works_saturdays, 6: self.works_sundays}.get(day.weekday(), True)
-        return usually and all(each.day != day for each in self.non_working_days.all())
+        return usually and day not in self._holidays
+
+    @cached_property
+    def _holidays(self) -> set[date]:
+        return set(self.non_working_days.values_list("day", flat=True))
 
 
 class NonWorkingDay(models.Model):
