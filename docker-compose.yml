@@ -48,7 +48,7 @@ services:
 
   worker:
     <<: *application
-    command: ["celery", "-A", "ice_portal", "worker", "--concurrency", "4"]
+    command: ["celery", "-A", "ice_portal", "--quiet", "worker", "--concurrency", "4"]
     deploy:
       replicas: 2
     stop_grace_period: 60s
@@ -56,7 +56,7 @@ services:
 
   beat:
     <<: *application
-    command: ["celery", "-A", "ice_portal", "beat"]
+    command: ["celery", "-A", "ice_portal", "--quiet", "beat"]
     healthcheck: *pulse
 
   postgres:

@@ -2,22 +2,24 @@
 
 import json
 import logging
+import re
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
 # {"request_id": …} or {"task": …, "task_id": …}
 current: ContextVar[dict[str, str] | None] = ContextVar("current", default=None)
+_NO_SECRET = re.compile(r"\d{1,18}|[a-z]+([_-][a-z]+)*")
 
 
 def route_of(request: Any) -> str:
-    """The path with its numbers, but with any other argument left as its name, since it may be a secret."""
+    """The path, with any argument but a number or plain words left as its name, since it may be a secret."""
     if not (match := getattr(request, "resolver_match", None)):
         return "(no route)"
-    hidden = {value: f"<{name}>" for name, value in match.captured_kwargs.items() if isinstance(value, str)}
     path = request.path
-    for value in filter(None, hidden):
-        path = hidden[value].join(path.rsplit(value, 1))
+    for name, value in match.captured_kwargs.items():
+        if value and not _NO_SECRET.fullmatch(str(value)):
+            path = f"<{name}>".join(path.rsplit(str(value), 1))
     return path
 
 
