@@ -149,7 +149,7 @@ class Statement:
     def pdf(self) -> bytes:
         pdf = Pdf(self.title, f"From {london(self.first_day)} to {london(self.last_day)}")
         pdf.heading("Balances")
-        _table(pdf, BALANCES, self.balances(), (3, 3, 3.4, 5, 5, 5, 5))
+        _table(pdf, BALANCES, self.balances(), (3.6, 3.6, 3.8, 5, 5, 5, 5))
         lines = [signed(row) for row in self.lines()[: PDF_ENTRIES + 1]]
         entries = list(self.entries()[: PDF_ENTRIES + 1])
         if len(lines) > PDF_ENTRIES:
@@ -157,7 +157,7 @@ class Statement:
         if len(entries) > PDF_ENTRIES:
             pdf.heading("Lines")
             pdf.paragraph(f"There are over {PDF_ENTRIES:,} entries, so they are not listed. The CSV has them all.")
-            _table(pdf, [LINES[0], *LINES[2:]], lines, (4, 3, 3.4, 8, 4.5, 5, 5))
+            _table(pdf, [LINES[0], *LINES[2:]], lines, (4, 4, 4.4, 8, 4.5, 5, 5))
             return pdf.render()
         under: dict[tuple[Any, ...], list[LedgerEntry]] = {}
         for entry in entries:
@@ -180,7 +180,7 @@ class Statement:
                 pdf,
                 [*DETAIL[:2], DETAIL[5], *DETAIL[7:]],
                 under[tuple(line[key] for key in _LINE)],
-                (2, 2.4, 8, 4, 4),
+                (2.6, 3, 9, 3.8, 3.8),
                 total,
             )
         return pdf.render()

@@ -10,9 +10,14 @@ from ice_portal.commands.django import start
 
 
 def work(die_after=None):
-    from apps.settlement import payments, runs, sets
+    from apps.settlement import runs, sets
+    from apps.settlement.models import PaymentItem
 
-    module, name = {"rows": (sets, "settle"), "instruction": (payments, "instruct"), None: (runs, "work")}[die_after]
+    module, name = {
+        "rows": (sets, "settle"),
+        "instruction": (PaymentItem.objects, "bulk_create"),
+        None: (runs, "work"),
+    }[die_after]
     original, calls = getattr(module, name), []
 
     def dying(*given, **more):

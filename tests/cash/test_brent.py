@@ -33,6 +33,7 @@ def test_an_efp_needs_both_sides_and_closes_at_its_own_price(rehearse):
     desk = rehearse("2024-03-01T12:00", **BRENT)
     desk.do("exchange", "enter_published_price", published_price="83.62")
     assert (Payment.objects.count(), gained("ALD")) == (0, 16_200)
+    assert desk.api("exchange").get("/api/v1/expiry-board/").json()["expiries"][0]["stage"] == "Awaiting EFPs"
     desk.do("ALD", "propose_efp", counterparty="out", price="83")
     assert "No such account" in desk.refused("OUT", "confirm_efp").message
     desk.do("ALD", "decline_efp")

@@ -20,14 +20,18 @@ from apps.portal.middleware import Request
 from apps.positions.models import Position
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import london_date
-from apps.settlement.expiry.models import FinalPrice
+from apps.settlement.expiry.models import BrentPosition, FinalPrice
 from apps.settlement.models import Payment, PaymentItem, Settlement
+from apps.settlement.options.models import OptionExpiry
 from apps.workflow.fields import Day, Flag, Form
 from apps.workflow.records import with_deadlines
 
 WEEK = timedelta(days=7)
+_STUCK = ("In default", FinalPrice.states["queried"], "Awaiting EFPs", "Exercise is held up")
 _UNPAID = Q(payment__closed_at=None)
 _IN_DEFAULT = Q(payment__state__in=("in_default", "invoicing_back"))
+_AWAITING_EFP = Exists(BrentPosition.objects.filter(period=OuterRef("pk"), state="awaiting_efp"))
+_OPTIONS_HELD_UP = Exists(OptionExpiry.objects.filter(period=OuterRef("pk"), state__in=("awaiting_price", "held_up")))
 
 
 class Query(Form):
@@ -47,12 +51,14 @@ def board(request: Any) -> dict[str, Any]:
     if monday <= today < monday + WEEK:  # this week also shows what earlier weeks have left unfinished
         unpriced = FinalPrice.objects.filter(closed_at=None).values("period")
         unpaid = PaymentItem.objects.filter(payment__in=Payment.objects.filter(closed_at=None)).values("period")
-        wanted |= Q(last_trading_day__lt=monday) & (Q(pk__in=unpriced) | Q(pk__in=unpaid))
+        unfinished = Q(pk__in=unpriced) | Q(pk__in=unpaid) | Q(_AWAITING_EFP) | Q(_OPTIONS_HELD_UP)
+        wanted |= Q(last_trading_day__lt=monday) & unfinished
     periods = ContractPeriod.objects.filter(wanted)
+    shown = periods.annotate(held=held, awaiting_efp=_AWAITING_EFP, options_held_up=_OPTIONS_HELD_UP)
     return {
         "week": monday,
         "without_positions": ContractPeriod.objects.filter(expiring, ~held).count(),
-        "expiries": _rows(periods.annotate(held=held).order_by("last_trading_day", "product", "period"), periods),
+        "expiries": _rows(shown.order_by("last_trading_day", "product", "period"), periods),
     }
 
 
@@ -92,6 +98,8 @@ def _row(period: Any, prices: list[FinalPrice], money: dict[str, int], run: Sett
         stage = "Being settled"
     elif money["unpaid"]:
         stage = "Awaiting payment"
+    elif period.awaiting_efp or period.options_held_up:
+        stage = "Awaiting EFPs" if period.awaiting_efp else "Exercise is held up"
     elif period.state == "listed" or not period.held:
         stage = "Trading" if period.state == "listed" else "Expired"
     else:
@@ -103,9 +111,7 @@ def _row(period: Any, prices: list[FinalPrice], money: dict[str, int], run: Sett
         "last_trading_day": period.last_trading_day,
         "trading_ceases": ceases_at(period),
         "stage": stage,
-        "needs_a_person": bool(
-            money["in_default"] or (due and due.kind != "timer") or (price and price.state == "queried")
-        ),
+        "needs_a_person": stage in _STUCK or bool(due and due.kind != "timer"),
         "price": price.price if price and len(prices) == 1 else period.final_price,
         "final_price": price,
         "gaps": [gap for each in prices for gap in each.gaps],

@@ -42,15 +42,15 @@ def price_the_period(event: Event) -> None:
 @on(PUBLISHED)
 def take_up_new_prices(event: Event) -> None:
     price_list, act = event.record, event.act
-    reported = Exists(ErrorReport.objects.filter(final_price=OuterRef("pk")))
-    waiting = FinalPrice.loaded().filter(~Q(state="trading") | Q(reported), closed_at=None).order_by("pk")
+    records = FinalPrice.loaded().annotate(reported=Exists(ErrorReport.objects.filter(final_price=OuterRef("pk"))))
+    waiting = records.filter(~Q(state="trading") | Q(reported=True), closed_at=None).order_by("pk")
     if not waiting:
         return
     published = price_list.prices.filter(status__in=IN_FORCE).values_list("series", "product").distinct()
     names = {series or product for series, product in published}
     for record in [each for each in waiting if names & subjects(each)]:
         live = act.hold(record)
-        if (newest := observe(live).newest) and newest.price_list_id == price_list.pk:
+        if record.reported and (newest := observe(live).newest) and newest.price_list_id == price_list.pk:
             live.revision += 1
             live.save()
         pricing.review(act, live)

@@ -28,6 +28,7 @@ describe(
         kind="instant",
     ),
     Fact("errors_until", get=timing.reports_close, kind="instant"),
+    Fact("figures", "Entered by hand", lambda record: record.figures if record.published_at else None, "object"),
     Fact("proposed", "Proposed override", kind="decimal", audience=STAFF),
     Fact("timetable", get="period", kind="link"),
     Table(
