@@ -71,6 +71,7 @@ def test_every_cash_settled_future_expires_with_nothing_outstanding(rehearse):
     figures = {"price": Decimal(3), "high": Decimal(4), "low": Decimal(2), "next_price": Decimal(3)}
     quotes = [{"series": series, "day": date.fromisoformat(day), **figures} for series, day in sorted(wanted)]
     record_prices(Act.unattached(), quotes, "Sample prices")
+    desk.at("2024-05-01T09:00:01")
     for record in FinalPrice.loaded().filter(state="observing"):
         desk.do("exchange", f"enter_{record.method}", record, **by_hand(record))
     desk.at("2024-05-01T10:01")

@@ -6,11 +6,14 @@ from apps.contracts.prices.models import IN_FORCE
 from apps.contracts.prices.table import PUBLISHED
 from apps.positions.holdings import LOADED, seal
 from apps.positions.models import Position
-from apps.settlement.expiry import brent, pricing
+from apps.settlement.expiry import brent, pricing, timing
 from apps.settlement.expiry.models import Efp, ErrorReport, FinalPrice
 from apps.settlement.expiry.observations import observe, subjects
 from apps.workflow.acts import Act
 from apps.workflow.events import Event, on
+
+# A month-end file can complete hundreds of prices. The sweep takes those past this many, each in its own transaction.
+AT_ONCE = 20
 
 
 @on(LOADED)
@@ -48,12 +51,15 @@ def take_up_new_prices(event: Event) -> None:
         return
     published = price_list.prices.filter(status__in=IN_FORCE).values_list("series", "product").distinct()
     names = {series or product for series, product in published}
-    for record in [each for each in waiting if names & subjects(each)]:
+    for count, record in enumerate([each for each in waiting if names & subjects(each)]):
         live = act.hold(record)
         if record.reported and (newest := observe(live).newest) and newest.price_list_id == price_list.pk:
             live.revision += 1
             live.save()
-        pricing.review(act, live)
+        if count >= AT_ONCE and live.gaps:
+            act.on(live).open(timing.PUBLICATION, act.at)
+        else:
+            pricing.review(act, live)
 
 
 @on("closure.add_closure", "closure.withdraw", "setting.enter_setting", "setting.withdraw")
