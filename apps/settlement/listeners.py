@@ -10,28 +10,16 @@ from apps.members.models import STAFF
 from apps.positions.holdings import LOADED
 from apps.positions.models import Position
 from apps.rulebook import Refusal
-from apps.rulebook.terms import Terms
 from apps.settlement import runs
 from apps.settlement.models import Payment
 from apps.workflow.acts import Act
 from apps.workflow.events import MOVED, Event, on
 
-_SETTLE_THEMSELVES: list[type[Terms]] = []
-
-
-def settles_itself(*terms: type[Terms]) -> None:
-    """For a family with an EDSP for each tender day. It posts its own differences, and nothing here touches it."""
-    _SETTLE_THEMSELVES.extend(terms)
-
-
-def _is_marked(period: ContractPeriod) -> bool:
-    return period.kind == "future" and not isinstance(period.terms, tuple(_SETTLE_THEMSELVES))
-
 
 @on(*PRICED, LOADED)
 def settle_to_market(event: Event) -> None:
     period, act = event.record, event.act
-    if period.final_price is not None and period.settlement == "physical" and _is_marked(period):
+    if period.final_price is not None and period.settlement == "physical" and period.kind == "future":
         if runs.settle(act, period, period.final_price):
             text = "The positions are settled to the final price."
             act.note("contractperiod.settled_to_market", text, "I.12", audience=STAFF)
@@ -47,7 +35,7 @@ def settle_to_the_days_prices(event: Event) -> None:
     prices = event.record.prices.filter(status__in=IN_FORCE, option_type="")
     named = prices.filter(product=OuterRef("product"), period=OuterRef("period"))
     held = ContractPeriod.objects.filter(Exists(named), Exists(Position.objects.filter(period=OuterRef("pk"))))
-    for period in filter(_is_marked, held.filter(final_price=None).order_by("pk")):
+    for period in held.filter(kind="future", final_price=None).order_by("pk"):
         own = prices.filter(product=period.product, period=period.period)
         for start in own.values_list("start_date", flat=True).distinct():
             price = settlement_price(
