@@ -1,9 +1,14 @@
 from decimal import Decimal
 
+import pytest
+
 from apps.contracts.models import Closure
+from apps.positions.holdings import replace_positions
+from apps.rulebook import Refusal
 from apps.settlement import ledger
 from apps.settlement.expiry.models import FinalPrice
 from apps.settlement.models import Payment
+from apps.workflow.acts import Act
 from apps.workflow.events import FAILURE
 from tests.cash.helpers import ENERGY, contract, gained, instructed, payment
 from tests.imports.helpers import HEADER, load
@@ -86,3 +91,12 @@ def test_a_late_sum_under_a_swap_bears_interest_compounded_daily(rehearse):
     desk.do("clearing-house", "charge_interest", late, funding_cost="2.65")
     assert payment("BRK").amount == Decimal("-200.01")  # 3.65% is 0.01% a day, for two days
     assert desk.refused("clearing-house", "charge_interest", late, funding_cost="2.65").code == "not_open"
+
+
+def test_lots_that_were_invoiced_back_cannot_be_restated(rehearse):
+    desk = instructed(rehearse).at("2024-03-19T10:30")
+    desk.do("clearing-house", "request_invoicing_back", "BRK")
+    desk.do("exchange", "invoice_back", "BRK", price="170")
+    row = {"product": "msci-europe-energy", "period": "2024-03", "lots": -1, "price": Decimal(165)}
+    with pytest.raises(Refusal, match="invoiced back"):
+        replace_positions(Act.unattached(), [(desk.stage.member("BRK").account(), row)])

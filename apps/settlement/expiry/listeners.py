@@ -84,6 +84,9 @@ def settle_the_efps(event: Event) -> None:
 @seal
 def once_paid(period: ContractPeriod) -> str | None:
     """Until then a late file is settled for the difference, and netted into the same instructions."""
-    if period.kind == "future" and period.payment_items.filter(payment__state="paid", lots__isnull=False).exists():
-        return "its final settlement has been paid"
+    if period.kind != "future":
+        return None
+    items = period.payment_items.filter(payment__state__in=("paid", "invoiced_back"), lots__isnull=False)
+    if state := items.values_list("payment__state", flat=True).first():
+        return "its final settlement has been paid" if state == "paid" else "some have been invoiced back"
     return None
