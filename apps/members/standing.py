@@ -49,6 +49,11 @@ def why_not_clear(member: Member, terms: Terms, for_member: Member | None = None
     return None
 
 
+def why_not_bid(member: Member, terms: Terms) -> Refusal | None:
+    """A bidder in an auction makes the contract itself, and clears it."""
+    return why_not_clear(member, terms) or _lacks(member, "trade", terms)
+
+
 def why_not_arranged(category: str, ice_block: bool, clearing: bool, clearer: Member | None) -> Refusal | None:
     """Whether these clearing arrangements are open to that category."""
     if clearing and ice_block:

@@ -7,7 +7,7 @@ from django.core import mail
 
 from apps.deliveries.emissions.models import Auction, Bid, Participant, RegistryAccount
 from apps.disputes.models import Case
-from apps.members.models import User
+from apps.members.models import Member, User
 from apps.notifications.models import Notification
 from apps.rulebook import Refusal
 from apps.rulebook.allocation.draws import shuffled
@@ -170,3 +170,9 @@ def test_a_charge_for_late_payment_needs_lateness_and_its_setting(rehearse):
     assert "auction_late_interest_rate" in desk.refused(HOUSE, "charge_late_payment", "BRK", interest=True).message
     desk.do(HOUSE, "charge_late_payment", "BRK", penalty=True)
     assert ledger.outstanding() == {"EUR": Decimal(500)}
+
+
+def test_a_member_that_may_clear_but_not_trade_cannot_bid(rehearse):
+    sale = Sale(rehearse)
+    Member.objects.filter(code="ALD").update(may_trade=False)
+    assert refusal(sale.bid, "ALD", 1, "73.19").code == "suspended"

@@ -160,7 +160,7 @@ def place_bid(bid: Bid, act: Act, *, auction: Auction, participant: Participant,
     if act.at > auction.closes_at or auction.state not in ("announced", "bidding", "closed"):
         raise Refusal("too_late", f"Bidding closed at {london(auction.closes_at)}.", auction.cite("NNN.1(t)"))
     bid.auction, bid.participant, bid.lots, bid.price, bid.received_at = auction, participant, lots, price, act.at
-    if refusal := standing.why_not_clear(bid.member, auction.period.terms):
+    if refusal := standing.why_not_bid(bid.member, auction.period.terms):
         raise refusal
     _check_notice(auction, participant)
     _check_terms(bid, auction)

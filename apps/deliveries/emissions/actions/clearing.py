@@ -75,7 +75,7 @@ def clear_auction(auction: Auction, act: Act, *, accept_below_reserve: bool) -> 
     if waiting := [bid.reference for bid in bids if bid.state == "mistake_claimed"]:
         raise Refusal("mistake_claimed", f"Decide first on the mistake claimed in {', '.join(waiting)}.", "NNN.1(s)")
     for bid in list(bids):
-        if refusal := standing.why_not_clear(bid.member, auction.period.terms):
+        if refusal := standing.why_not_bid(bid.member, auction.period.terms):
             act.do(bid, "void_bid", reason=refusal.message)
             bids.remove(bid)
     auction.seed = secrets.token_hex(16)
