@@ -119,6 +119,16 @@ def test_a_direction_to_deliver_reopens_a_failure(eua):
     assert desk.do(HOUSE, "record_credit", "ALD").record.state == "credited"
 
 
+def test_a_failure_determined_with_no_direction_still_asks_for_a_price(eua):
+    desk = eua(positions=PAIR).at("2024-06-27T09:00")
+    assert desk.refused("exchange", "fix_invoicing_back_price", desk.delivery(SELLS), price="78.00").code == "not_open"
+    desk.do("exchange", "determine_by_exchange", SELLS)
+    assert "Fix the invoicing-back price" in dict(tasks(desk, "exchange"))
+    desk.do("exchange", "fix_invoicing_back_price", desk.delivery(SELLS), price="78.00")
+    assert (cash_to("ALD"), desk.delivery(SELLS).state) == (20_000, "invoiced_back")
+    assert "Fix the invoicing-back price" not in dict(tasks(desk, "exchange"))
+
+
 def test_force_majeure_ends_in_invoicing_back_with_no_costs(eua):
     desk = eua(positions=PAIR).at("2024-06-26T09:00")
     assert desk.refused("ALD", "claim_force_majeure", ground="link_failure").rule == "Y.14(e)"

@@ -89,6 +89,9 @@ UNTIMED_INVOICE = _limit(
     kind="target",
 )
 DECISION = _limit("force_majeure", "Decide on force majeure", "Y.14(g)", Role.EXCHANGE, next_noon, kind="target")
+PRICE = _limit(
+    "invoicing_back_price", "Fix the invoicing-back price", "Y.12(b)", Role.EXCHANGE, next_noon, kind="target"
+)
 
 TRANSFERS = TimeLimit(
     EmissionsMonth,
@@ -125,7 +128,7 @@ def settling(delivery: EmissionsDelivery, act: Act) -> str | None:
     uninvoiced = delivery.lots_to_invoice != delivery.invoiced_lots
     if delivery.lots_to_come:
         return None
-    act.cancel(*PERFORMANCE, DECISION)
+    act.cancel(*PERFORMANCE, DECISION, PRICE)
     if delivery.force_majeure == "claimed":
         delivery.force_majeure = ""
     if uninvoiced:

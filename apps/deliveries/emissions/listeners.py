@@ -41,3 +41,13 @@ def close_on_other_terms(event: Event) -> None:
     delivery = EmissionsDelivery.objects.filter(pk=event.record.delivery_id, state="failed").first()
     if delivery and event.record.settlement:
         event.act.do(delivery, "close_on_other_terms")
+
+
+@on(EVERY_EVENT)
+def ask_for_a_price(event: Event) -> None:
+    """Y.12(b) leaves no Failure standing, however its case ends."""
+    case = event.record
+    if event.entry.code.startswith("case.") and case.state in ("final", "defaulted"):
+        found = EmissionsDelivery.objects.filter(pk=getattr(case, "delivery_id", None), state="failed").first()
+        if found and not limits.is_open(event.act.hold(found), limits.PRICE):
+            event.act.do(found, "await_price")

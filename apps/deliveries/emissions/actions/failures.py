@@ -109,6 +109,7 @@ def direct_delivery(delivery: EmissionsDelivery, act: Act, *, text: str, deliver
     if delivery.state != "failed":
         return None
     delivery.failed_at, delivery.delayed_at = None, delivery.delayed_at or delivery.failed_at
+    act.cancel(limits.PRICE)
     act.open(_last_limit(delivery), Due(end_of(deliver_by), "Set by a direction on how to deliver."))
     return "delayed"
 
@@ -124,6 +125,30 @@ def invoice_back(delivery: EmissionsDelivery, act: Act, *, price: Decimal) -> st
     if not delivery.lots_to_come:
         act.say("Every lot has been credited or closed, so nothing is left to invoice back.")
         return None
+    return _invoice_back(delivery, act, price, "Y.12(b)")
+
+
+@action(EmissionsDelivery, "To be invoiced back", rule="Y.12(b)", by=SYSTEM, source="failed")
+def await_price(delivery: EmissionsDelivery, act: Act) -> None:
+    act.open(limits.PRICE)
+    act.say("Its case has ended with the Failure still standing, so the Exchange must set a price to invoice back at.")
+
+
+@action(
+    EmissionsDelivery,
+    "Fix the invoicing-back price",
+    rule="Y.12(b)",
+    by=Role.EXCHANGE,
+    source="failed",
+    target=SETTLING,
+    fields={"price": Figure(min_value=Decimal(0)), "reason": Reason()},
+    meets=limits.PRICE,
+    when=lambda delivery: limits.is_open(delivery, limits.PRICE),
+    otherwise="Its case is still open. Direct the invoicing back there.",
+    tell=HOUSE,
+)
+def fix_invoicing_back_price(delivery: EmissionsDelivery, act: Act, *, price: Decimal, reason: str) -> str | None:
+    """For a Failure whose case ended with no direction."""
     return _invoice_back(delivery, act, price, "Y.12(b)")
 
 
