@@ -91,6 +91,9 @@ class Case(Proceeding):
 
     def cite(self, rule: str) -> str:
         if rule == "I.17(a)" and self.delivery_id:
+            for deadline in self.deadlines:  # a list has these loaded, and would fetch each `subject`
+                if deadline.key == "settlement_ends":
+                    return deadline.rule
             return "I.17(d)" if self.about[:1] == ["tender"] else self.subject.amicable_rule
         return rule
 

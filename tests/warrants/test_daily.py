@@ -137,3 +137,9 @@ def test_an_options_futures_go_on_to_delivery(rehearse):
     desk.at("2024-05-09T12:00").do(HOUSE, "pay_seller", desk.delivery())
     assert warrant("R").member.code == "BRK"
     assert cash()["BRK"] == "-29500.00"  # 10 t at the strike, and the premium of 50 a tonne
+
+
+def test_the_api_cites_an_open_step_by_this_contracts_own_rule(rehearse):
+    desk = rehearse("2024-05-02T10:00", **script(ROBUSTA, "2950", {"ALD": -1, "BRK": 1}, [{"number": "R"}]))
+    shown = desk.api(HOUSE).get(f"/api/v1{desk.stage.period.delivery_month.get_absolute_url()}").json()
+    assert {each["name"]: each["rule"] for each in shown["actions"]}["enter_edsp"] == "GGGG.9"

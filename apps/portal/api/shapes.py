@@ -35,7 +35,7 @@ def summary(collection: Collection, row: Any, user: User, viewer: Viewer | None 
     shape = {"id": row.pk, "url": url}
     shape |= {fact.name: value(item) for fact, item in reading.cells(row, collection.columns, viewer)}
     if isinstance(row, Record):
-        actions = [offer(each, url) for each in offers(row, viewer.capacities)]
+        actions = [offer(each, row, url) for each in offers(row, viewer.capacities)]
         shape |= {"reference": row.reference, "state": row.state, "closed": row.closed, "actions": actions}
     return shape
 
@@ -51,19 +51,19 @@ def detail(collection: Collection, row: Any, user: User) -> dict[str, Any]:
     shape |= {fact.name: value(fact.value(row)) for fact in shown(row, viewer, Fact)}
     shape["downloads"] = {each.name: f"{shape['url']}downloads/{each.name}/" for each in downloads(row, viewer)}
     if isinstance(row, Record):
-        shape["actions"] = [offer(each, shape["url"]) for each in offers(row, viewer.capacities, for_others=True)]
+        shape["actions"] = [offer(each, row, shape["url"]) for each in offers(row, viewer.capacities, for_others=True)]
         shape["deadlines"] = [deadline(each, row) for each in reading.due(row, viewer)]
         shape["journal"] = [entry(each) for each in reading.journal(row, viewer)]
         shape["documents"] = [document(each) for each in reading.documents(row, viewer)]
     return shape
 
 
-def offer(offered: Offer, url: str) -> dict[str, Any]:
+def offer(offered: Offer, record: Record, url: str) -> dict[str, Any]:
     action, due = offered.action, offered.deadline
     return {
         "name": action.name,
         "label": action.label,
-        "rule": action.rule,
+        "rule": record.cite(action.rule),
         "url": f"{url}{action.name}/",
         "due_at": value(due.due_at) if due and due.state != Deadline.State.WAIVED else None,
         "only_entered_for": list(offered.for_others),
