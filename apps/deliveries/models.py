@@ -122,6 +122,7 @@ class Delivery(Record):
     document_states: ClassVar[tuple[str, ...]] = ()
     # Days of force majeure past the due date after which the contracts must be invoiced back, and the rule.
     force_majeure_limit: ClassVar[tuple[int, str] | None] = None
+    force_majeure_in_business_days: ClassVar[bool] = False
 
     period = models.ForeignKey(ContractPeriod, models.PROTECT, related_name="deliveries")
     seller = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")

@@ -3,9 +3,14 @@
 from datetime import date
 from decimal import Decimal
 
+import pytest
+
 from apps.contracts.models import ContractPeriod
 from apps.contracts.prices.recording import record_prices
+from apps.disputes.actions.determining import _check_force_majeure
+from apps.disputes.models import Case
 from apps.positions.holdings import add_positions, replace_positions
+from apps.rulebook import Refusal
 from apps.settlement.models import LedgerEntry
 from apps.workflow.acts import Act
 from tests.warrants.helpers import HOUSE, KEEPER, PAIR, cash, due, failures, position, script, warrant
@@ -143,3 +148,16 @@ def test_the_api_cites_an_open_step_by_this_contracts_own_rule(rehearse):
     desk = rehearse("2024-05-02T10:00", **script(ROBUSTA, "2950", {"ALD": -1, "BRK": 1}, [{"number": "R"}]))
     shown = desk.api(HOUSE).get(f"/api/v1{desk.stage.period.delivery_month.get_absolute_url()}").json()
     assert {each["name"]: each["rule"] for each in shown["actions"]}["enter_edsp"] == "GGGG.9"
+
+
+def test_force_majeure_in_robusta_is_counted_in_business_days(rehearse):
+    held, prices = {"ALD": -1, "BRK": 1}, {"2024-05-02": "3000"}
+    desk = rehearse("2024-05-02T10:00", **script(ROBUSTA, "2950", held, [{"number": "R"}], prices=prices))
+    desk.do("ALD", "tender", warrants=["R"])
+    desk.at("2024-05-02T12:30").do(HOUSE, "allocate")
+    desk.do("ALD", "claim_force_majeure", PAIR)
+    desk.at("2024-05-17T10:00")
+    # Delivery is due on Thursday 9 May, so the fifth Business Day after it is the 16th (GGGG.17(e)).
+    assert "9 May" in _check_force_majeure(Case.objects.get(), Act.unattached(), set(), date(2024, 5, 15))
+    with pytest.raises(Refusal, match="5 Business Days"):
+        _check_force_majeure(Case.objects.get(), Act.unattached(), set(), date(2024, 5, 16))

@@ -215,6 +215,7 @@ class WarrantDelivery(SoftDelivery):
 class RobustaDelivery(WarrantDelivery):
     commodity = ROBUSTA
     amicable_rule, exchange_determines_under, force_majeure_limit = "GGGG.16(g)", "GGGG.16(g)", (5, "GGGG.17(e)")
+    force_majeure_in_business_days = True
 
     class Meta:
         proxy = True
@@ -231,6 +232,7 @@ class WheatDelivery(WarrantDelivery):
 class CocoaDelivery(WarrantDelivery):
     commodity = COCOA
     amicable_rule, exchange_determines_under, force_majeure_limit = "EEEE.18(f)", "EEEE.18(f)", (5, "EEEE.20(e)")
+    force_majeure_in_business_days = True
     states = {
         **_SETTLING,
         "converted": "Converted",

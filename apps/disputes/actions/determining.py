@@ -29,7 +29,8 @@ Reading(
     "I.18(i)",
     "Force majeure is counted from the last day for delivery (for gasoil, of the range) to the day on which the Panel "
     "finds that it ended, or else to the determination. Five Business Days bar a direction on how to deliver; J1.16's "
-    "five days, which are calendar days, require invoicing back.",
+    "five days, which are calendar days, require invoicing back. So do wheat's five days, and five Business Days for "
+    "cocoa and robusta.",
 )
 
 
@@ -80,8 +81,12 @@ def _check_force_majeure(case: Case, act: Act, kinds: set[str], lasted_until: da
         message = f"{lasted} After 5 Business Days the Panel can only invoice back and award costs."
         raise Refusal("direction_barred", message, "I.18(i)")
     days, rule = delivery.force_majeure_limit or (0, "")
-    if rule and until >= due + days * DAY and "invoice_back" not in kinds and not delivery.closed:
-        raise Refusal("must_invoice_back", f"{lasted} After {days} days the contracts must be invoiced back.", rule)
+    limit, unit = due + days * DAY, "days"
+    if delivery.force_majeure_in_business_days:
+        limit, unit = business_days().add(due, days), "Business Days"
+    if rule and until >= limit and "invoice_back" not in kinds and not delivery.closed:
+        message = f"{lasted} After {days} {unit} the contracts must be invoiced back."
+        raise Refusal("must_invoice_back", message, delivery.cite(rule))
     return lasted
 
 
