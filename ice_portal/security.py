@@ -5,6 +5,19 @@ import sys
 from typing import Any
 from urllib.parse import urlsplit
 
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'none'"],
+        "script-src": ["'self'"],
+        "style-src": ["'self'"],
+        "img-src": ["'self'", "data:"],
+        "connect-src": ["'self'"],
+        "form-action": ["'self'"],
+        "base-uri": ["'none'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
+
 
 def is_production() -> bool:
     name = os.environ.get("ICE_PORTAL_ENV") or "development"

@@ -16,6 +16,7 @@ from ice_portal.settings import *  # noqa: E402, F403
 
 MODE = "rehearsal"  # so that tests can set the clock; the tables still come from the migrations
 LISTS_PERIODS = False
+API_RATE = 0  # the counts would carry over from test to test
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # else every test client scans the static files
 if os.environ["DATABASE_URL"]:

@@ -6,11 +6,15 @@ from django.contrib.auth.admin import UserAdmin
 from django.contrib.auth.models import Group
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django_otp.plugins.otp_static import admin as static_admin
+from django_otp.plugins.otp_totp import admin as totp_admin
 
-from apps.members.models import PROVIDER_ROLES, Account, Member, Privilege, Provider, Role, User
+from apps.members import two_factor
+from apps.members.models import FIRM_ROLES, AccessEvent, Account, Member, Privilege, Provider, User
 from apps.members.standing import why_not_arranged
 
-admin.site.unregister(Group)
+# The devices' own pages would show each user's secret.
+admin.site.unregister([Group, static_admin.StaticDevice, totp_admin.TOTPDevice])
 admin.site.site_header = admin.site.site_title = "ice-portal back office"
 admin.site.index_title = "Reference data"
 
@@ -93,24 +97,53 @@ class ProviderAdmin(ReferenceAdmin):
 class PortalUserAdmin(KeptByStaff, UserAdmin[User]):
     """Only an administrator manages officials' logins: otherwise any officer could take over another's."""
 
-    FIRM_ROLES = (Role.MEMBER, Role.APPLICANT, *PROVIDER_ROLES)
     PROFILE = ("first_name", "last_name", "email", "role", "member", "provider", "is_administrator", "is_supervisor")
 
-    list_display = ["username", "role", "member", "provider", "email", "is_active"]
+    list_display = ["username", "role", "member", "provider", "email", "is_active", "two_factor_since"]
+    actions = ["reset_two_factor"]
     list_filter = ["role", "is_active"]
     list_select_related = ["member", "provider"]
     filter_horizontal = []
     add_fieldsets = ((None, {"fields": ("username", "password1", "password2", *PROFILE)}),)
     fieldsets = ((None, {"fields": ("username", "password", *PROFILE, "is_active", "is_superuser")}),)
 
+    @admin.action(description="Reset two-factor sign-in")
+    def reset_two_factor(self, request: Any, users: QuerySet[User]) -> None:
+        for user in users.exclude(pk=request.user.pk):
+            two_factor.remove(request.user, user)
+        self.message_user(request, "They are signed out, and can set it up again. Your own is on your account page.")
+
+    def log_addition(self, request: Any, obj: User, message: Any) -> Any:
+        AccessEvent.note("added", request.user, obj, f"Added {obj.username} in the back office.")
+        return super().log_addition(request, obj, message)
+
+    def log_change(self, request: Any, obj: User, message: Any) -> Any:
+        entry = super().log_change(request, obj, message)
+        AccessEvent.note("changed", request.user, obj, f"{obj.username}: {entry.get_change_message()}")
+        return entry
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         users = super().get_queryset(request)
-        return users if request.user.is_superuser else users.filter(role__in=self.FIRM_ROLES)
+        return users if request.user.is_superuser else users.filter(role__in=FIRM_ROLES)
 
     def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
         return [] if request.user.is_superuser else ["is_superuser"]
 
     def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "role" and not request.user.is_superuser:
-            kwargs["choices"] = [(role.value, role.label) for role in self.FIRM_ROLES]
+            kwargs["choices"] = [(role.value, role.label) for role in FIRM_ROLES]
         return super().formfield_for_choice_field(db_field, request, **kwargs)
+
+
+@admin.register(AccessEvent)
+class AccessEventAdmin(ReferenceAdmin):
+    list_display = ["at", "actor", "user", "text", "address"]
+    list_filter = ["code"]
+    list_select_related = ["actor", "user"]
+    search_fields = ["user__username", "actor__username", "address"]
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

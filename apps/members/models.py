@@ -1,12 +1,16 @@
 import hashlib
 import secrets
+from datetime import datetime, timedelta
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 
 class Role(models.TextChoices):
@@ -29,6 +33,8 @@ class Role(models.TextChoices):
 OPERATORS = (Role.CLEARING_HOUSE, Role.EXCHANGE)
 STAFF = (*OPERATORS, Role.COMPLIANCE)
 PROVIDER_ROLES = (Role.INSPECTOR, Role.WAREHOUSEKEEPER, Role.GRADER)
+# Every other role is an official's.
+FIRM_ROLES = (Role.MEMBER, Role.APPLICANT, *PROVIDER_ROLES)
 
 
 class Category(models.TextChoices):
@@ -144,6 +150,8 @@ class User(AbstractUser):
     is_supervisor = models.BooleanField(
         "supervisor", default=False, help_text="Is told when the firm's deadline is close and still not met."
     )
+    two_factor_since = models.DateTimeField(null=True, editable=False)
+    session_epoch = models.PositiveIntegerField(default=0, editable=False)  # raised to end every session
 
     class Meta:
         ordering = ["username"]
@@ -166,12 +174,36 @@ class User(AbstractUser):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.is_staff = self.role in OPERATORS
+        leaving = not self.is_active and not self._state.adding
+        if leaving:
+            # So that nothing comes back to life if the login is restored.
+            self.session_epoch += 1
+            if kwargs.get("update_fields"):
+                kwargs["update_fields"] = [*kwargs["update_fields"], "session_epoch"]
         super().save(*args, **kwargs)
+        if leaving:
+            self.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+            self.invitations.filter(closed_at=None).update(closed_at=timezone.now())
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        signed = f"{self.password}:{self.session_epoch}"
+        return salted_hmac("members.User.session", signed, secret=secret, algorithm="sha256").hexdigest()
 
     def clean(self) -> None:
         super().clean()
         if self.provider and self.provider.kind != self.role:
             raise ValidationError({"provider": f"{self.provider} is not a firm of that kind."})
+        if self.is_administrator and not self.firm_party:
+            raise ValidationError({"is_administrator": "Only a firm's user can be its administrator."})
+
+    @property
+    def firm_party(self) -> str:
+        """Empty for an official or an applicant."""
+        return next(iter(self.parties[2:]), "")
+
+    @property
+    def needs_two_factor(self) -> bool:
+        return settings.OFFICIALS_NEED_TWO_FACTOR and (self.is_superuser or self.role not in FIRM_ROLES)
 
     @property
     def party(self) -> str:
@@ -205,22 +237,107 @@ def users_of(parties: set[str]) -> models.QuerySet[User]:
     return User.objects.filter(wanted, is_active=True)
 
 
+def usual_expiry() -> datetime:
+    return timezone.now() + timedelta(days=Token.USUAL_DAYS)
+
+
 class Token(models.Model):
     """An API token. Only its hash is kept, so the secret is shown once."""
+
+    class Scope(models.TextChoices):
+        READ = "read", "Read"
+        ACT = "act", "Read and act"
+
+    USUAL_DAYS = 90
 
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=80)
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(auto_now_add=True)
+    scope = models.CharField(max_length=4, choices=Scope, default=Scope.ACT)
+    collections = models.JSONField(default=list)  # empty for all of them
+    expires_at = models.DateTimeField(default=usual_expiry, db_index=True)
+    warned = models.BooleanField(default=False)  # that it will soon expire
+    revoked_at = models.DateTimeField(null=True)
+    last_used_at = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def state(self) -> str:
+        if self.revoked_at:
+            return "revoked"
+        if self.expires_at <= timezone.now():
+            return "expired"
+        since = self.user.two_factor_since
+        return "unverified" if self.user.needs_two_factor and not (since and since <= self.created_at) else "active"
 
     @staticmethod
     def digest_of(secret: str) -> str:
         return hashlib.sha256(secret.encode()).hexdigest()
 
     @classmethod
-    def issue(cls, user: User, name: str) -> tuple["Token", str]:
+    def issue(cls, user: User, name: str, **limits: Any) -> tuple["Token", str]:
         secret = f"icep_{secrets.token_urlsafe(32)}"
-        return cls.objects.create(user=user, name=name, digest=cls.digest_of(secret)), secret
+        return cls.objects.create(user=user, name=name, digest=cls.digest_of(secret), **limits), secret
+
+
+class Invitation(models.Model):
+    """To join a firm. Its link is signed with the secret key, so the database alone does not give it."""
+
+    invited_by = models.ForeignKey(User, models.PROTECT, related_name="invitations")
+    member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
+    provider = models.ForeignKey(Provider, models.PROTECT, null=True, related_name="+")
+    email = models.EmailField()
+    is_administrator = models.BooleanField(default=False)
+    is_supervisor = models.BooleanField(default=False)
+    expires_at = models.DateTimeField()
+    closed_at = models.DateTimeField(null=True)  # accepted or withdrawn
+
+    def __str__(self) -> str:
+        return self.email
+
+
+class AccessEvent(models.Model):
+    """Who did what to whose access. The actor is empty for the command line."""
+
+    at = models.DateTimeField(default=timezone.now)
+    code = models.CharField(max_length=30)
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="access_events")
+    firm = models.CharField(max_length=30, db_index=True)
+    text = models.TextField()
+    address = models.CharField(max_length=50)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.text
+
+    @classmethod
+    def note(cls, code: str, actor: User | None, user: User | None, text: str, address: str = "") -> None:
+        about = user or actor
+        firm = about.firm_party if about else ""
+        cls.objects.create(code=code, actor=actor, user=user, firm=firm, text=text, address=address)
+
+
+class Attempt(models.Model):
+    """A try at a password or a reset that counts towards a limit. The name is hashed: it may be a mistyped password."""
+
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+    name = models.CharField(max_length=64, db_index=True)
+    address = models.CharField(max_length=50, db_index=True)
+
+
+class Letter(models.Model):
+    """Mail about access that waits to be sent. Its link is made as it leaves, and is never stored."""
+
+    to = models.EmailField()
+    subject = models.CharField(max_length=300)
+    text = models.TextField()
+    invitation = models.ForeignKey(Invitation, models.CASCADE, null=True, related_name="+")
+    resets = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
+    due_at = models.DateTimeField(default=timezone.now, db_index=True)
+    stale_at = models.DateTimeField()

@@ -9,8 +9,12 @@ from django.shortcuts import render
 
 from apps.members.admin import ReferenceAdmin
 from apps.portal import reading
+from apps.portal.access.signing_in import back_office_login
 from apps.portal.describing import COLLECTIONS
 from apps.workflow.engine import offers
+
+# The admin's own page would skip the limits and the second factor.
+admin.site.login = back_office_login  # type: ignore[method-assign,assignment]
 
 
 class RecordAdmin(ReferenceAdmin):

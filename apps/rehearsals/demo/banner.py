@@ -9,6 +9,7 @@ from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.contenttypes.models import ContentType
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -31,12 +32,16 @@ def context(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     if settings.MODE != "demo" or user is None or request.path.startswith("/admin/"):
         return {}
-    users = sorted(User.objects.select_related("member", "provider"), key=lambda each: Role.values.index(each.role))
+    users = sorted(_players().select_related("member", "provider"), key=lambda each: Role.values.index(each.role))
     stop = tour.next_stop()
     finished = None if stop else tour.featured_delivery()
     return {
         "demo": {"users": users, "deadline": _next_deadline(user, request.path), "stop": stop, "finished": finished}
     }
+
+
+def _players() -> QuerySet[User]:
+    return User.objects.filter(is_active=True)
 
 
 def _next_deadline(user: Any, path: str) -> Deadline | None:
@@ -71,7 +76,7 @@ def _advance(request: HttpRequest, instant: datetime) -> None:
 def enter(request: HttpRequest) -> HttpResponse:
     """In place of the sign-in page."""
     _require_demo()
-    _become(request, User.objects.filter(member__code=tour.SELLER).first() or User.objects.all()[0])
+    _become(request, _players().filter(member__code=tour.SELLER).first() or _players()[0])
     return _back_to(request, request.GET.get("next", ""))
 
 
@@ -82,7 +87,7 @@ def _back_to(request: HttpRequest, path: str) -> HttpResponse:
 @require_POST
 def switch_role(request: HttpRequest) -> HttpResponse:
     _require_demo()
-    _become(request, get_object_or_404(User, username=request.POST.get("username")))
+    _become(request, get_object_or_404(_players(), username=request.POST.get("username")))
     return redirect("home")
 
 
