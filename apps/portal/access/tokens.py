@@ -7,13 +7,14 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
+from rest_framework.serializers import ChoiceField
 
 from apps.members.models import AccessEvent, Letter, Token, User
 from apps.portal.access.team import colleagues
 from apps.portal.describing import COLLECTIONS
 from apps.portal.formatting import words
 from apps.rulebook import Refusal
-from apps.workflow.fields import Choice, Form, Several, Text, Whole
+from apps.workflow.fields import Form, Several, Text, Whole
 
 OTHER_ROUTES = ("calculations", "deadlines", "documents", "events", "notifications", "products", "reference")
 WARNING = timedelta(days=14)
@@ -21,7 +22,7 @@ WARNING = timedelta(days=14)
 
 class NewToken(Form):
     name = Text(max_length=80)
-    scope = Choice(dict(Token.Scope.choices), default="act")
+    scope = ChoiceField(Token.Scope.choices, default="act")
     collections = Several(Text(max_length=80), required=False, help_text="The only ones that it reaches.")
     days = Whole(min_value=1, max_value=366, default=Token.USUAL_DAYS, help_text="Until it expires.")
 
