@@ -15,11 +15,11 @@ from apps.positions.models import Position
 from apps.settlement.models import Book, LedgerEntry
 from apps.workflow.models import Entry
 from benchmarks import settlement
-from benchmarks.drill.month import LAGGARDS, POSITIONS, TIMELY, Month
+from benchmarks.drill.month import LAGGARDS, LOTS, POSITIONS, TIMELY, Month
 from benchmarks.drill.servers import ROOT
 
 Claim = tuple[str, object, object]
-INVOICE = Decimal("1640000.00")  # 20 lots of 100 tonnes at 820
+LOT_VALUE = Decimal(82_000)  # 100 tonnes at 820
 POINT_VALUE = 2500  # euros, for Euribor
 
 
@@ -43,14 +43,14 @@ def of_notices(month: Month) -> Iterator[Claim]:
 
 
 def of_money() -> Iterator[Claim]:
-    sellers, cash = [*TIMELY, *LAGGARDS], LedgerEntry.objects.filter(book=Book.CASH)
-    yield (
-        "Every delivery is paid",
-        list(GasoilDelivery.objects.values_list("state", flat=True)),
-        ["paid"] * len(sellers),
+    lots = list(GasoilDelivery.objects.filter(state="paid").values_list("lots", flat=True))
+    yield "Every lot is delivered and paid for", sum(lots), LOTS * (len(TIMELY) + len(LAGGARDS))
+    # Fines and price differences are far smaller than any invoice.
+    cash = LedgerEntry.objects.filter(book=Book.CASH, currency="USD").exclude(
+        amount__range=(-LOT_VALUE * 5, LOT_VALUE * 5)
     )
-    moved = Counter(cash.filter(currency="USD", amount__in=[INVOICE, -INVOICE]).values_list("amount", flat=True))
-    yield "Each invoice moved cash once, in and out", moved, {INVOICE: len(sellers), -INVOICE: len(sellers)}
+    invoiced = sorted(sign * each * LOT_VALUE for each in lots for sign in (1, -1))
+    yield f"Each of {len(lots)} invoices moved cash once, in and out", sorted(each.amount for each in cash), invoiced
     settled = LedgerEntry.objects.filter(currency="EUR").exclude(position=None).values("position")
     yield "Each position is settled once", (settled.count(), settled.distinct().count()), (POSITIONS, POSITIONS)
     owed: Counter[int] = Counter()

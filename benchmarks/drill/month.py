@@ -1,9 +1,10 @@
-"""March 2024, through the API: ten gasoil deliveries and the Euribor settlement, with a fault at every step."""
+"""March 2024, through the API: ten sellers' gasoil and the Euribor settlement, with a fault at every step."""
 
 import json
 import time
 from collections.abc import Callable
 from datetime import timedelta
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -31,7 +32,8 @@ LOTS, POSITIONS = 20, 300_000
 HOUSE = "clearing-house"
 RANGE = {"first_day": "2024-03-20"}
 DAY = {"day": "2024-03-22", "inspectors": ["Sample Assay", "Sample Survey"]}
-INSPECTION = {"completed_on": "2024-03-22", "volume_m3": "2367"}
+INSPECTION = {"completed_on": "2024-03-22"}
+VOLUME = Decimal("118.35")  # cubic metres a lot
 
 
 class Month:
@@ -63,7 +65,8 @@ class Month:
             user = User.objects.get(username=each.seller.code.lower() if by == "seller" else by)
             form = actions_of(GasoilDelivery)[action].form(context={"record": each, "user": user})
             bill = {"documents": ContentFile(f"%PDF sample {each.pk}".encode(), "bill.pdf")}
-            given = bill if action == "lodge_documents" else form.with_samples(values)
+            own = {"volume_m3": VOLUME * each.lots} if action == "record_inspection" else {}
+            given = bill if action == "lodge_documents" else form.with_samples(values | own)
             notices.append(Notice(user.username, each, action, given))
         self.clients.send(notices, fault)
         self.recover()
