@@ -173,13 +173,19 @@ def may_read(entry: Entry, record: Record, viewer: Viewer) -> bool:
 
 
 def documents(record: Record, viewer: Viewer) -> list[Document]:
-    return [document for document in record.documents if viewer.sees(document.audience)]
+    """None from before the viewer's part of the journal, for a document names whoever lodged it."""
+    rows = record.documents
+    if (starts := record.journal_starts(viewer.capacities)) > 1:
+        rows = rows.filter(lodged_at__gte=record.journal.filter(sequence=starts).values("at")[:1])
+    return [document for document in rows if viewer.sees(document.audience)]
 
 
 def find_document(user: User, pk: int) -> Document:
     document = Document.objects.filter(pk=pk).first() if pk <= LARGEST_ID else None
-    if document and Viewer.of(find(document.record_model, user, document.record_id), user).sees(document.audience):
-        return document
+    if document:
+        record = find(document.record_model, user, document.record_id)
+        if document in documents(record, Viewer.of(record, user)):
+            return document
     raise Http404
 
 

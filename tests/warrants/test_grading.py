@@ -139,3 +139,21 @@ def test_robusta_takes_its_worse_parcel_and_is_never_graded_again(room):
     assert due(grading(), "appeal") == "2024-03-14 23:59"
     desk.do("ALD", "appeal", "R3")
     assert due(grading(), "appeal_sample") == "2024-03-21 23:59"
+
+
+def test_a_later_holder_does_not_see_what_an_earlier_one_lodged(room):
+    desk = room("C1")
+    to_the_panel(desk, "2024-03-05", "C1")
+    desk.do("g1", "record_result", "C1", infested=True)
+    desk.do("ALD", "give_fumigation_evidence", "C1")
+    url = f"/api/v1/warrants/{warrant('C1').pk}/"
+    (lodged,) = desk.api("ALD").get(url).json()["documents"]
+    desk.at("2024-03-27T09:00").do("exchange", "lift_suspension", "C1")
+    desk.stage.member("BRK")
+    desk.do("ALD", "transfer", "C1", member="BRK", owner="New Client")
+    desk.do("BRK", "accept_nomination", "C1")
+    assert desk.api("BRK").get(url).json()["documents"] == []
+    assert (desk.api("BRK").get(lodged["url"]).status_code, desk.api(KEEPER).get(lodged["url"]).status_code) == (
+        404,
+        200,
+    )
