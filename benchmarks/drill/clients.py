@@ -13,6 +13,7 @@ from uuid import uuid4
 
 from django.core.files import File
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+from django.utils import timezone
 
 from apps.members.models import Token, User
 from apps.workflow.records import Record
@@ -75,6 +76,8 @@ class Clients:
     def send(self, notices: Sequence[Notice], fault: Callable[[], object] | None = None, at_once: bool = False) -> None:
         """The fault strikes as the first answer arrives, with the rest under way, or else `at_once`."""
         for name in {notice.by for notice in notices}.difference(self.tokens):
+            # In production, staff must have enrolled for two-factor sign-in before they make a token.
+            User.objects.filter(username=name).update(two_factor_since=timezone.now())
             self.tokens[name] = Token.issue(User.objects.get(username=name), "drill")[1]
         with ThreadPoolExecutor(20 if at_once else 4) as pool:
             sent = [pool.submit(self.post, notice, notice.key, turn) for turn, notice in enumerate(notices)]

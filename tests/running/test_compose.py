@@ -10,6 +10,7 @@ from contextlib import ExitStack
 import pytest
 import yaml
 from django.core.files.base import ContentFile
+from django.utils import timezone
 
 from apps.members.models import Token, User
 from apps.operations.backups import back_up
@@ -41,6 +42,7 @@ def interpolated(text):
 
 def test_the_services_take_over_an_exchange_from_sqlite(gasoil, tmp_path, postgres_url, redis_url):
     desk = gasoil().through("lodge_documents", lodge_documents={"documents": [ContentFile(b"%PDF", "bill.pdf")]})
+    User.objects.update(two_factor_since=timezone.now())  # production asks it of staff
     house, seller = (Token.issue(desk.user(by), "test")[1] for by in ("clearing-house", "ALD"))
     User.objects.filter(username="exchange").update(is_superuser=True)
     Site.objects.update(mode="live")
