@@ -1,3 +1,8 @@
+from operator import attrgetter
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
 from apps.contracts.models import Closure, ContractPeriod, Setting, TermsVersion
 from apps.members.models import OPERATORS, STAFF, Role
 from apps.portal.describing import USUAL, Collection, Fact, Filter, Panel, Table, describe
@@ -10,14 +15,26 @@ MARKET = (Role.MEMBER, *STAFF)
 
 def period_facts(path: str = "period", audience: tuple[str, ...] = USUAL) -> list[Fact]:
     """The columns that say which contract period a row belongs to, as a file of positions has them."""
+    displays = {"product": lambda row, key: attrgetter(path)(row).name.removesuffix(" Futures"), "period": None}
     return [
-        Fact(name, get=f"{path}.{name}", listed=True, order=f"{path.replace('.', '__')}__{name}", audience=audience)
-        for name in ("product", "period")
+        Fact(
+            name,
+            get=f"{path}.{name}",
+            listed=True,
+            order=f"{path.replace('.', '__')}__{name}",
+            audience=audience,
+            display=display,
+        )
+        for name, display in displays.items()
     ]
 
 
 def period_filters(path: str = "period") -> list[Filter]:
-    return [Filter("product", f"{path}__product"), Filter("period", f"{path}__period")]
+    def by_key_or_name(rows: QuerySet[Any], text: str) -> QuerySet[Any]:
+        named = Q(name__iexact=text) | Q(name__iexact=f"{text} Futures")
+        return rows.filter(**{f"{path}__in": ContractPeriod.objects.filter(Q(product__iexact=text) | named)})
+
+    return [Filter("product", f"{path}__product", narrow=by_key_or_name), Filter("period", f"{path}__period")]
 
 
 describe(

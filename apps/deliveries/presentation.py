@@ -4,6 +4,7 @@ from apps.deliveries import board
 from apps.deliveries.models import BUYER, SELLER, Delivery, DeliveryMonth, DeliveryPosition, ProposingMonth
 from apps.members.models import STAFF, Role
 from apps.portal.describing import FOR_ALL, Collection, Fact, Filter, Panel, Related, Table, describe
+from apps.portal.formatting import place
 from apps.settlement.models import Invoice
 
 _DEADLINE = [
@@ -39,7 +40,7 @@ describe(
             Fact("seller"),
             Fact("buyer"),
             Fact("lots", kind="integer"),
-            Fact("location"),
+            Fact("location", display=place),
             Fact("note"),
         ],
         first=True,
@@ -88,7 +89,7 @@ describe(
     ),
     Fact(BUYER, get=lambda row: str(row.buyer or "clearing-house"), audience=FOR_ALL, listed=True, order="buyer__code"),
     Fact("lots", kind="integer", audience=FOR_ALL, listed=True, order="lots"),
-    Fact("location", audience=FOR_ALL, listed=True, order="location"),
+    Fact("location", audience=FOR_ALL, listed=True, order="location", display=place),
     Fact("seller_account", "Seller's account", "seller_account.code", audience=(SELLER, *STAFF)),
     Fact("buyer_account", "Buyer's account", "buyer_account.code", audience=(BUYER, *STAFF)),
     Fact("price", "Contract price", kind="decimal"),

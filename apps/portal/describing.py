@@ -41,6 +41,7 @@ class Fact:
     order: str = ""
     exported: bool = False  # a column of exports though not of the list, so that they read back in whole
     on_page: bool = True  # False for what only the API needs, because a panel shows it on the page
+    display: Callable[[Any, Any], Any] | None = None  # from the row and the value, what pages show in place of a key
 
     @property
     def heading(self) -> str:
@@ -49,6 +50,9 @@ class Fact:
     @property
     def numeric(self) -> bool:
         return self.kind in ("integer", "decimal", "money")
+
+    def for_people(self, row: Any, value: Any) -> Any:
+        return self.display(row, value) if self.display and value else value
 
     def value(self, row: Any) -> Any:
         if callable(self.get):

@@ -34,6 +34,12 @@ def words(value: Any, kind: str = "") -> str:
     return str(value)
 
 
+def place(row: Any, value: str | list[str]) -> str:
+    """A `Fact.display` for places that are stored in lower case."""
+    names = [value] if isinstance(value, str) else value
+    return ", ".join(name.title() if name.islower() else name for name in names)
+
+
 def remaining(due: datetime, now: datetime) -> str:
     """The countdown, as portal.js keeps it up to date."""
     minutes = int(abs((due - now).total_seconds()) // 60)

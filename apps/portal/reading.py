@@ -12,6 +12,7 @@ from django.http import Http404
 
 from apps.members.models import User
 from apps.portal.describing import COLLECTIONS, Collection, Fact, Related, Table, Viewer, shown
+from apps.portal.summaries import summary
 from apps.rulebook import Refusal
 from apps.workflow.declarations import Action, actions_of
 from apps.workflow.engine import Offer, offers
@@ -200,7 +201,7 @@ class Task:
     deadline: Deadline
     record: Record
     offers: list[Offer]
-    summary: list[tuple[Fact, Any]]
+    summary: list[str]
 
 
 def tasks(user: User, limit: int = 200) -> list[Task]:
@@ -214,5 +215,5 @@ def tasks(user: User, limit: int = 200) -> list[Task]:
         if deadline.capacity in viewer.capacities:
             meeting = [o for o in offers(record, viewer.capacities) if o.action.meets_key(deadline.key)]
             facts = [fact for fact in shown(record, viewer, Fact) if fact.listed][:5]
-            found.append(Task(deadline, record, meeting, cells(record, facts, viewer)))
+            found.append(Task(deadline, record, meeting, summary(record, cells(record, facts, viewer))))
     return found

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from apps.portal import formatting
-from apps.portal.describing import collection_of
+from apps.portal.describing import Fact, collection_of
 from apps.workflow.records import Record
 
 register = template.Library()
@@ -20,6 +20,11 @@ def show(value: Any, kind: str = "") -> str:
     if isinstance(value, Record):
         return format_html('<a href="{}">{}</a>', value.get_absolute_url(), value)
     return formatting.words(value, kind)
+
+
+@register.simple_tag
+def cell(fact: Fact, row: Any, value: Any) -> str:
+    return show(fact.for_people(row, value), fact.kind)
 
 
 @register.filter

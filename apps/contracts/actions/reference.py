@@ -92,7 +92,7 @@ def add_closure(
 
 def _settings(record: object) -> dict[str, str]:
     families.load_all()
-    return {key: f"{key} ({SETTINGS[key].rule})" for key in sorted(SETTINGS)}
+    return {key: f"{key} ({SETTINGS[key].rule}): {SETTINGS[key].meaning}" for key in sorted(SETTINGS)}
 
 
 @action(

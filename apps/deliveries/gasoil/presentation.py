@@ -12,6 +12,7 @@ from apps.deliveries.gasoil.models import (
 )
 from apps.members.models import Provider
 from apps.portal.describing import Collection, Fact, Filter, Table, describe
+from apps.portal.formatting import place
 
 describe(
     GasoilMonth,
@@ -29,7 +30,7 @@ describe(
         [
             Fact("id", "No.", kind="integer"),
             Fact("lots", kind="integer"),
-            Fact("location"),
+            Fact("location", display=place),
             Fact("duty_paid", kind="boolean"),
             Fact("tendered_at", kind="instant"),
             Fact("allocated", kind="boolean"),
@@ -39,7 +40,7 @@ describe(
         "preference",
         "Preference",
         lambda position, viewer: position.preference,
-        [Fact("lots", kind="integer"), Fact("locations", kind="list")],
+        [Fact("lots", kind="integer"), Fact("locations", kind="list", display=place)],
     ),
 )
 
@@ -99,9 +100,9 @@ describe(
 describe(
     Installation,
     Fact("name", listed=True, order="name"),
-    Fact("location", listed=True, order="location"),
+    Fact("location", listed=True, order="location", display=place),
     Fact("recognised", kind="boolean", listed=True),
-    Fact("modes", get=lambda place: [mode for mode in MODES if place.serves(mode)], kind="list", listed=True),
+    Fact("modes", get=lambda site: [mode for mode in MODES if site.serves(mode)], kind="list", listed=True),
     Fact("works_saturdays", kind="boolean", listed=True),
     Fact("works_sundays", kind="boolean", listed=True),
 )

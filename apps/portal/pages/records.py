@@ -43,6 +43,8 @@ def _process(record: Record, viewer: Viewer) -> dict[str, Any]:
         "minor_offers": [offer for offer in own if offer.action.minor],
         "offers_for_others": [offer for offer in offered if offer.for_others],
         "due": due,
+        "next_due": next((deadline for deadline in due if deadline.kind != "right"), None),
+        "next_right": due[0] if due and due[0].kind == "right" else None,
         "ahead": ahead if viewer.sees([INSIDERS]) else [],
         "journal": reading.journal(record, viewer),
         "documents": reading.documents(record, viewer),

@@ -42,6 +42,17 @@ document.addEventListener("click", (event) => {
   }
 });
 
+// A closed list cuts a long option short, so it is repeated in full underneath.
+function spellOut(select) {
+  const text = select.selectedOptions[0]?.text ?? "";
+  select.nextElementSibling.textContent = text.length > 60 ? text : "";
+}
+
+document.addEventListener("change", (event) => {
+  if (event.target.matches("select:has(+ [data-chosen])")) spellOut(event.target);
+});
+document.querySelectorAll("select:has(+ [data-chosen])").forEach(spellOut);
+
 document.addEventListener("keydown", (event) => {
   if (event.key === "/" && !event.target.matches("input, select, textarea")) {
     event.preventDefault();
