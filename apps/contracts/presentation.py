@@ -111,7 +111,7 @@ Collection(
     "terms-versions",
     TermsVersion,
     "Added terms",
-    "Reference",
+    "Setup",
     OPERATORS,
     [Filter("product")],
     "Products and versions of terms that staff have added to the catalogue.",

@@ -7,6 +7,11 @@ from apps.portal.describing import FOR_ALL, Collection, Fact, Filter, Panel, Rel
 from apps.portal.formatting import place
 from apps.settlement.models import Invoice
 
+
+def _party(delivery: Delivery, code: str) -> str:
+    return "Clearing house" if code == "clearing-house" else code
+
+
 _DEADLINE = [
     Fact("due_at", "Due", kind="instant"),
     Fact("who"),
@@ -85,9 +90,21 @@ describe(
     Delivery,
     *period_facts(audience=FOR_ALL),
     Fact(
-        SELLER, get=lambda row: str(row.seller or "clearing-house"), audience=FOR_ALL, listed=True, order="seller__code"
+        SELLER,
+        get=lambda row: str(row.seller or "clearing-house"),
+        audience=FOR_ALL,
+        listed=True,
+        order="seller__code",
+        display=_party,
     ),
-    Fact(BUYER, get=lambda row: str(row.buyer or "clearing-house"), audience=FOR_ALL, listed=True, order="buyer__code"),
+    Fact(
+        BUYER,
+        get=lambda row: str(row.buyer or "clearing-house"),
+        audience=FOR_ALL,
+        listed=True,
+        order="buyer__code",
+        display=_party,
+    ),
     Fact("lots", kind="integer", audience=FOR_ALL, listed=True, order="lots"),
     Fact("location", audience=FOR_ALL, listed=True, order="location", display=place),
     Fact("seller_account", "Seller's account", "seller_account.code", audience=(SELLER, *STAFF)),

@@ -20,9 +20,7 @@ describe(
     Fact("secret", "Signing secret"),
     Table("log", "Latest events", lambda webhook, viewer: webhook.deliveries.order_by("-pk")[:50], _LOG),
 )
-Collection(
-    "webhooks", Webhook, "Webhooks", "Reference", (Role.MEMBER, *STAFF), about="Events posted to your own systems."
-)
+Collection("webhooks", Webhook, "Webhooks", "Setup", (Role.MEMBER, *STAFF), about="Events posted to your own systems.")
 
 describe(
     WebhookDelivery,
@@ -41,4 +39,4 @@ Collection(
     related=("webhook",),
 )
 
-Link("Desk", "Calendar feed", "calendar-feed", EVERY_ROLE)
+Link("Setup", "Calendar feed", "calendar-feed", EVERY_ROLE)

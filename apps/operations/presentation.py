@@ -1,4 +1,4 @@
 from apps.members.models import STAFF
 from apps.portal.navigation import Link
 
-Link("Reference", "System status", "status", STAFF)
+Link("Setup", "System status", "status", STAFF)

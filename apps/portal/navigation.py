@@ -18,7 +18,9 @@ SECTIONS = (
     "Money",
     "Proceedings",
     "Membership",
+    "Registers",
     "Reference",
+    "Setup",
 )
 
 

@@ -3,4 +3,4 @@ from apps.portal.navigation import Link
 from apps.workflow.access import EVERY_ROLE
 
 Link("Desk", "What is due", "home", EVERY_ROLE)
-Link("Reference", "Members and users", "admin:index", OPERATORS)
+Link("Setup", "Members and users", "admin:index", OPERATORS)

@@ -9,11 +9,15 @@ from apps.portal.formatting import words
 _PLAIN = ("product", "period", "member", "location", "side", "title")
 
 
+def _in_a_sentence(heading: str) -> str:
+    return heading if heading[:2].isupper() else heading[:1].lower() + heading[1:]
+
+
 def summary(row: Any, cells: Iterable[tuple[Fact, Any]]) -> list[str]:
     """Phrases for the cells, leaving out what the record's own name already says."""
     known = {fact.name: (fact, words(fact.for_people(row, value), fact.kind)) for fact, value in cells if value}
     phrases = {
-        name: text if name in _PLAIN or fact.kind == "link" else f"{fact.heading.lower()} {text}"
+        name: text if name in _PLAIN or fact.kind == "link" else f"{_in_a_sentence(fact.heading)} {text}"
         for name, (fact, text) in known.items()
     }
     for first, joint, second in (("product", " ", "period"), ("seller", " to ", "buyer")):

@@ -15,7 +15,7 @@ Collection(
     "listing-cycles",
     Cycle,
     "Listing cycles",
-    "Reference",
+    "Setup",
     OPERATORS,
     [Filter("product", lookup="icontains"), Filter("status", choices=dict(Cycle.Status.choices))],
     "Periods list themselves as they come near. A product that needs a setting is passed over until it is entered.",

@@ -32,7 +32,7 @@ Collection(
     "prices",
     Price,
     "Prices",
-    "Reference",
+    "Money",
     MARKET,
     [
         Filter("product"),
@@ -68,7 +68,7 @@ Collection(
     "price-lists",
     PriceList,
     "Price lists",
-    "Reference",
+    "Money",
     MARKET,
     about="Each file or entry of prices, with its objections and amendments (Trading Procedure 2.4).",
 )

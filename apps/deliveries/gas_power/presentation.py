@@ -87,7 +87,7 @@ Collection(
     "transferors",
     Transferor,
     "Transferors",
-    "Deliveries",
+    "Registers",
     (Role.MEMBER, Role.CLEARING_HOUSE),
     [Filter("member", "member__code"), Filter("commodity", choices=COMMODITIES)],
     "The grid users that deliver or take gas and electricity for a member.",

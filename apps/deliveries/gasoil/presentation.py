@@ -107,5 +107,5 @@ describe(
     Fact("works_sundays", kind="boolean", listed=True),
 )
 Collection(
-    "installations", Installation, "Installations", "Reference", MARKET, [Filter("location", choices=dict(LOCATIONS))]
+    "installations", Installation, "Installations", "Registers", MARKET, [Filter("location", choices=dict(LOCATIONS))]
 )

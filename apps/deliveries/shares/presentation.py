@@ -52,7 +52,7 @@ Collection(
     "shares",
     Share,
     "Shares",
-    "Reference",
+    "Registers",
     MARKET,
     [Filter("code"), Filter("isin"), Filter("name", lookup="icontains")],
     "The List of Contract Details. The Exchange announces a corporate action from the share's page.",
@@ -106,7 +106,7 @@ Collection(
     "corporate-actions",
     CorporateAction,
     "Corporate actions",
-    "Reference",
+    "Registers",
     MARKET,
     [Filter("share", "share__code"), Filter("event")],
 )

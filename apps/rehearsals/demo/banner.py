@@ -105,5 +105,9 @@ def take_the_tour(request: Any) -> HttpResponse:
     if stop := tour.next_stop():
         _become(request, stop.user())
         _advance(request, stop.not_before or request.received_at)
+        if stop.not_before and stop.not_before - request.received_at > timedelta(days=1):
+            messages.info(
+                request, "Nobody acted for the other sample firms meanwhile, so much of their work is now overdue."
+            )
         return redirect(record_url(stop.record, "action", stop.name))
     return redirect("home")

@@ -1,0 +1,24 @@
+from apps.portal.describing import Fact
+from apps.portal.formatting import place
+from apps.portal.summaries import summary
+
+PRODUCT = (Fact("product", display=lambda row, key: "Long Gilt"), "long-gilt")
+PERIOD = (Fact("period"), "2026-03")
+
+
+def test_a_delivery_reads_as_a_clerk_would_say_it():
+    cells = [PRODUCT, PERIOD, (Fact("seller"), "ALD"), (Fact("buyer"), "BRK"), (Fact("lots"), 20)]
+    assert summary("DLV-00001", cells) == ["Long Gilt 2026-03", "ALD to BRK", "20 lots"]
+
+
+def test_what_the_name_says_is_not_repeated():
+    cells = [PRODUCT, PERIOD, (Fact("edsp", "EDSP"), "92.31"), (Fact("lots"), 1)]
+    assert summary("Notices of 12 Mar: Long Gilt 2026-03", cells) == ["EDSP 92.31", "1 lot"]
+
+
+def test_a_party_that_the_viewer_may_not_see_is_left_out():
+    assert summary("DLV-00001", [(Fact("seller"), "ALD"), (Fact("buyer"), None)]) == ["seller ALD"]
+
+
+def test_places_take_capitals_and_keep_those_they_have():
+    assert place(None, ["rotterdam", "NBP"]) == "Rotterdam, NBP"
