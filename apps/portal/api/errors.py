@@ -1,5 +1,6 @@
 """Every API error has the one shape: code, message, rule and fields."""
 
+import json
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
@@ -18,7 +19,9 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     elif isinstance(error, RequestDataTooBig | RecursionError):
         error = Refusal("invalid", "The request is too large or too deeply nested. Send files as multipart.")
     if isinstance(error, Refusal):
-        return Response(error.as_json(), status_of(error))
+        # A refusal may quote the request, in which JSON allows half a surrogate pair. UTF-8 does not.
+        body = json.dumps(error.as_json(), ensure_ascii=False, default=str).encode(errors="replace")
+        return Response(json.loads(body), status_of(error))
     response = exception_handler(error, context)
     if response is not None and isinstance(error, APIException):
         response.data = Refusal(error.default_code, str(error.detail)).as_json()
