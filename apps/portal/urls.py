@@ -1,6 +1,6 @@
 from django.contrib.auth import views as auth
 from django.urls import path
-from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from apps.portal.access import urls as access
 from apps.portal.api import views
@@ -17,7 +17,7 @@ pages = [
 api = [
     *access.api,
     path("", views.Root.as_view(), name="root"),
-    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("schema/", views.OpenApi.as_view(), name="schema"),
     path(
         "docs/",
         docs,

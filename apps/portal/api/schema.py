@@ -2,7 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
+
+from drf_spectacular.generators import SchemaGenerator
 
 from apps.portal import reading
 from apps.portal.api.shapes import ROOT
@@ -99,6 +102,12 @@ def _facts(facts: Any) -> dict[str, Schema]:
     return {fact.name: {**KINDS[fact.kind], "nullable": True, "title": fact.heading} for fact in facts}
 
 
+def _either(schemas: list[Schema]) -> Schema:
+    """The variants of a record may give one name to different things."""
+    distinct = list({repr({**each, "title": ""}): each for each in schemas}.values())
+    return distinct[0] if len(distinct) == 1 else {"anyOf": distinct}
+
+
 def _name(collection: Collection) -> str:
     return str(collection.model.__name__)
 
@@ -107,12 +116,14 @@ def _shapes(collection: Collection) -> dict[str, Schema]:
     records = reading.holds_records(collection)
     summary = {"id": WHOLE, "url": TEXT, **_facts(collection.columns)}
     detail: dict[str, Schema] = {"downloads": {"type": "object", "additionalProperties": TEXT}}
+    forms: dict[str, list[Schema]] = defaultdict(list)
     for model in collection.model.variants() if records else [collection.model]:
-        detail |= {table.name: many(thing(**_facts(table.facts))) for table in parts_of(model, Table)}
+        parts = {table.name: many(thing(**_facts(table.facts))) for table in parts_of(model, Table)}
         for related in parts_of(model, Related):
-            detail[related.collection.replace("-", "_")] = many(ref(f"{_name(COLLECTIONS[related.collection])}Summary"))
-        for name, schema in _facts(parts_of(model, Fact)).items():
-            detail[name] = schema if detail.get(name, schema).get("type") == schema["type"] else {"nullable": True}
+            parts[related.collection.replace("-", "_")] = many(ref(f"{_name(COLLECTIONS[related.collection])}Summary"))
+        for name, schema in (parts | _facts(parts_of(model, Fact))).items():
+            forms[name].append(schema)
+    detail |= {name: _either(schemas) for name, schemas in forms.items()}
     if records:
         summary |= {"reference": TEXT, "state": TEXT, "closed": KINDS["boolean"], "actions": many(ref("Offer"))}
         detail |= {
@@ -190,3 +201,10 @@ def add_declared(result: Schema, **kwargs: Any) -> Schema:
             operation.setdefault("operationId", "_".join(filter(None, [method, *words])))
             operation["responses"]["4XX"] = answer("Refused", ref("Error"))
     return result
+
+
+@cache
+def document() -> Schema:
+    """The whole schema. It is the same for every reader, and takes most of a second to make."""
+    generator: Any = SchemaGenerator
+    return dict(generator().get_schema(public=True))

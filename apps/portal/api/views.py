@@ -6,6 +6,7 @@ from django.http import HttpResponseBase, QueryDict
 from rest_framework.exceptions import NotFound
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import CursorPagination
+from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -60,6 +61,15 @@ class Root(Described):
         me = {"username": user.username, "role": user.role, "firm": user.firm}
         collections = {name: f"{shapes.ROOT}{name}/" for name in names}
         return Response({"user": me, "now": shapes.value(request.received_at), "collections": collections})
+
+
+class OpenApi(Described):
+    permission_classes = [AllowAny]
+
+    def get(self, request: Any) -> Response:
+        from apps.portal.api.schema import document  # slow to import, and seldom wanted
+
+        return Response(document())
 
 
 class List(Described):
