@@ -86,9 +86,12 @@ def filterset(slug: str, role: str | None = None) -> Any:
             elif each.choices:
                 choices = list(each.choices.items())
                 filters[each.name] = django_filters.ChoiceFilter(choices=choices, empty_label="Any", **common)
+            elif each.kind == "integer":
+                bounds = {"min_value": -LARGEST_ID, "max_value": LARGEST_ID}
+                filters[each.name] = django_filters.NumberFilter(lookup_expr=lookup, **bounds, **common)
             else:
-                kinds = {"date": django_filters.DateFilter, "integer": django_filters.NumberFilter}
-                filters[each.name] = kinds.get(each.kind, django_filters.CharFilter)(lookup_expr=lookup, **common)
+                kind = django_filters.DateFilter if each.kind == "date" else django_filters.CharFilter
+                filters[each.name] = kind(lookup_expr=lookup, **common)
     return type("Filters", (django_filters.FilterSet,), filters)
 
 
