@@ -69,7 +69,7 @@ describe(
     Fact("documents_answer", "The documents are"),
     Fact("finding", get=lambda case: effects.finding_words(case, case.finding)),
     Panel("disputes/decisions.html", _decisions, wide=True),
-    Fact("decisions", kind="object", on_page=False),
+    Fact("decisions", kind="list", on_page=False),
     Table(
         "failures",
         "Failures and claims",
@@ -107,7 +107,7 @@ describe(
             for entry in case.delivery.journal.order_by("sequence")
             if INSIDERS in entry.audience
         ],
-        kind="object",
+        kind="list",
         on_page=False,
     ),
 )
