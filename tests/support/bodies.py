@@ -46,13 +46,13 @@ def filled(field, edge):
 
 
 def bodies(opening, tried, thorough):
-    """Each edge, for all fields at once or, if `thorough`, one by one. Wrong values go to each sort of field once."""
+    """The upper edge or, if `thorough`, each edge of each field. Wrong values go to each sort of field once."""
     if not opening.offered:
-        yield {}
+        yield from [{}] if thorough else []
         return
     form = form_of(opening)
     plausible, least, most = (filled(form, edge) for edge in EDGES)
-    yield from (plausible, least, most)
+    yield from (plausible, least, most, {}) if thorough else [most]
     for name, field in form.fields.items():
         if thorough:
             yield from ({**plausible, name: filled(field, edge)} for edge in EDGES)

@@ -141,13 +141,14 @@ def openings(collection, pairs):
 
 def read_all(caller, collection, pairs, thorough):
     base = f"{ROOT}{collection.slug}/"
-    for user in {user.role: user for _, user in pairs}.values():
+    for user in {user.role if thorough else user.role in OPERATORS: user for _, user in pairs}.values():
         caller.send(user, "get", base, query={"page_size": 500 if thorough else 3})
-    for row, user in pairs:
+    few = {(type(row), user.role in OPERATORS): (row, user) for row, user in pairs}.values()
+    for row, user in pairs if thorough else few:
         caller.send(user, "get", f"{base}{{id}}/", row.pk)
     user = next((user for _, user in pairs if user.role in OPERATORS), pairs[0][1]) if pairs else None
     for name in [*reading.filterset(collection.slug).base_filters, "cursor", "page_size"] if user else ():
-        for value in WRONG_FILTERS if thorough else WRONG_FILTERS[:2]:
+        for value in WRONG_FILTERS if thorough else WRONG_FILTERS[:1]:
             caller.send(user, "get", base, query={name: value})
 
 
