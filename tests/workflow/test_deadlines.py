@@ -202,3 +202,10 @@ def test_verify_finds_tampering(gasoil, tampering, fault):
     connection.cursor().execute(tampering)
     assert any(fault in each for each in faults())
     connection.savepoint_rollback(mark)
+
+
+@pytest.mark.parametrize(("announced", "last_trading_day"), [("13T12:00", "14"), ("13T19:00", "18")])
+def test_late_news_of_a_closure_moves_an_index_futures_expiry_forward(rehearse, announced, last_trading_day):
+    desk = rehearse(f"2024-03-{announced}", product="ftse-100", period="2024-03")  # the third Friday is the 15th
+    desk.do("exchange", "add_closure", Closure(), day="2024-03-15")
+    assert str(desk.stage.period.last_trading_day) == f"2024-03-{last_trading_day}"

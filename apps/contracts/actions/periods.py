@@ -11,6 +11,7 @@ from apps.members.models import OPERATORS, Role
 from apps.rulebook import Period, Refusal
 from apps.rulebook.calendars import at, end_of
 from apps.rulebook.dates import label
+from apps.rulebook.register import Reading
 from apps.workflow.acts import Act, AlreadyOpen, london
 from apps.workflow.declarations import ANY, SYSTEM, TimeLimit, action
 from apps.workflow.fields import Choice, Day, Figure, Reason, Text
@@ -114,6 +115,15 @@ def cease_trading(record: ContractPeriod, act: Act) -> None:
     act.say(f"Trading in {record} has ceased.")
 
 
+LATE_NEWS_AFTER = "18:00"
+LATE_NEWS = Reading(
+    "late-closure-cut-off",
+    "A.5.1",
+    "Where a rule turns on news that comes after the close two business days before the last trading day, that close "
+    f"is {LATE_NEWS_AFTER}. For any product, a closure never brings the last trading day to today or earlier.",
+)
+
+
 def republish(act: Act, period: ContractPeriod, because: str) -> None:
     """After a change of calendar or setting. A last trading day never moves to today or earlier: it goes forward."""
     try:
@@ -123,17 +133,25 @@ def republish(act: Act, period: ContractPeriod, because: str) -> None:
     if fresh == period.timetable:
         return
     moving = act.on(period)
-    record, old = moving.record, period.last_trading_day
-    if fresh["last_trading_day"] != str(old) and (
-        record.state == "ceased" or fresh["last_trading_day"] <= str(act.today)
-    ):
-        stays = record.state == "ceased"
-        record.fixed_dates["last_trading_day"] = str(
-            old if stays else reference().calendar(record.terms.calendar).roll(old)
-        )
+    record, worked_out = moving.record, date.fromisoformat(fresh["last_trading_day"])
+    if worked_out != record.last_trading_day and (kept := _after_late_news(record, act, worked_out)):
+        record.fixed_dates["last_trading_day"] = str(kept)
     if changed := _publish(record, act.today):
         moving.note("contractperiod.republished", f"{_changes(record, changed)}: {because}", "A.5.1")
     moving.finish()
+
+
+def _after_late_news(record: ContractPeriod, act: Act, worked_out: date) -> date | None:
+    """The last trading day, where the news came too late for the usual count to be made again."""
+    old, calendar = record.last_trading_day, reference().calendar(record.terms.calendar)
+    if record.state == "ceased":
+        return old
+    way = getattr(record.terms, "late_closure", None)
+    if way and act.at > at(calendar.add(old, -2), LATE_NEWS_AFTER):
+        worked_out = old if way == "stays" else calendar.roll(old, way)
+    elif worked_out > act.today:
+        return None
+    return worked_out if worked_out > act.today or worked_out == old else calendar.roll(old)
 
 
 def _changes(record: ContractPeriod, keys: list[str]) -> str:
