@@ -1,6 +1,6 @@
 """Walks every route of the demo as every role, and as a member that is party to nothing.
 
-TEST_SCENES=a,b builds only those scenes, for a quick run.
+TEST_SCENES=a,b builds only those scenes, for a quick run. TEST_CONTRACT=full makes the API's contract tests thorough.
 """
 
 import os
@@ -21,6 +21,7 @@ from apps.rehearsals.demo.build import OPENS_AT, build
 from apps.workflow import clock
 from apps.workflow.declarations import actions_of
 from apps.workflow.models import Document
+from tests.support import contract
 from tests.support.desk import faults
 
 EXPECTED = {"collections": {}, "routes": {}}
@@ -29,6 +30,7 @@ for path in sorted((Path(__file__).parent / "expected").glob("*.toml")):
         for name, row in rows.items():  # a file may add roles to another's row
             known = EXPECTED[table].setdefault(name, {})
             known |= {key: known.get(key, []) + item if key in ("all", "some") else item for key, item in row.items()}
+THOROUGH = os.environ.get("TEST_CONTRACT") == "full"
 COLLECTION_ROUTES = ("list", "detail", "open", "action", "download")
 
 
@@ -188,3 +190,36 @@ def test_only_operators_reach_the_admin(cast):
     for user, client in cast.items():
         for name in ["admin:index", *lists]:
             assert client.get(reverse(name)).status_code == (200 if user.role in OPERATORS else 302), (user, name)
+
+
+@pytest.mark.process
+@pytest.mark.parametrize(
+    "slugs", [[slug] for slug in EXPECTED["collections"]] if THOROUGH else [EXPECTED["collections"]]
+)
+def test_contract_of_collections(slugs):
+    from tests.support import fuzzing  # slow to import
+
+    caller, tried = contract.Caller(), set()
+    for slug in slugs:
+        collection = COLLECTIONS[slug]
+        pairs = contract.readers(collection)
+        openings = contract.openings(collection, pairs)
+        contract.read_all(caller, collection, pairs, THOROUGH)
+        contract.post_all(caller, openings, tried, THOROUGH)
+        if THOROUGH or slug == "delivery-positions":
+            targets = list(fuzzing.targets(collection, pairs, openings))
+            for user, method, route, ids in targets if THOROUGH else targets[:10]:
+                fuzzing.fuzz(caller, user, method, route, 10 if THOROUGH else 3, **ids)
+    assert caller.faults == {}
+    assert THOROUGH or {200, 400, 409} <= set(caller.statuses)
+
+
+@pytest.mark.process
+def test_contract_of_other_routes(cast):
+    from tests.support import fuzzing
+
+    caller, roles = contract.Caller(), (Role.MEMBER, Role.CLEARING_HOUSE) if THOROUGH else (Role.MEMBER,)
+    for user, method, route, ids in fuzzing.other_targets([user for user in cast if user.role in roles][:-1]):
+        fuzzing.fuzz(caller, user, method, route, 20 if THOROUGH else 2, **ids)
+    assert caller.faults == {}
+    assert 200 in caller.statuses
