@@ -36,12 +36,13 @@ def scratch_exchange(postgres: bool) -> Iterator[None]:
             server.execute(f"CREATE DATABASE {name}")
             stack.callback(server.execute, f"DROP DATABASE {name} WITH (FORCE)")
             os.environ["DATABASE_URL"] = urlsplit(SERVER)._replace(path=f"/{name}").geturl()
-        from django.core.management import call_command
 
         from ice_portal.commands.django import connect
 
         connect()
-        call_command("migrate", verbosity=0)
+        from apps.operations.schema import bring_up_to_date
+
+        bring_up_to_date()
         from apps.workflow.models import Site
 
         Site.get()

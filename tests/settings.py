@@ -14,7 +14,7 @@ os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 
 from ice_portal.settings import *  # noqa: E402, F403
 
-MODE = "rehearsal"  # so that tests can set the clock; the tables still come from the migrations
+MODE = "rehearsal"  # so that tests can set the clock
 LISTS_PERIODS = False
 API_RATE = 0  # the counts would carry over from test to test
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -16,7 +16,6 @@ from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import FieldDoesNotExist, ValidationError
 from django.core.files import File
-from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
@@ -26,6 +25,7 @@ from pydantic import AwareDatetime, BaseModel
 
 from apps.members.models import User
 from apps.operations import tables
+from apps.operations.schema import bring_up_to_date
 from apps.rulebook import Refusal
 from apps.workflow import storage
 from apps.workflow.models import Document, Site
@@ -134,7 +134,7 @@ def restore(path: Path) -> Manifest:
         executor.migrate([], [step for step in plan if (step[0].app_label, step[0].name) in manifest.migrations])
         _restore_rows(archive, manifest, models)
     ContentType.objects.clear_cache()
-    call_command("migrate", verbosity=0)
+    bring_up_to_date()
     connection.cursor().execute("ANALYZE")
     return manifest
 

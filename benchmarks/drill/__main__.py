@@ -8,10 +8,10 @@ from pathlib import Path
 from tempfile import mkdtemp
 from unittest import mock
 
+from apps.operations.schema import bring_up_to_date
 from benchmarks import drill
 from benchmarks.drill import shifted
 from benchmarks.drill.servers import DrillFailed, Servers
-from benchmarks.tables import make_tables
 
 
 def run(servers: Servers) -> bool:
@@ -26,7 +26,7 @@ def run(servers: Servers) -> bool:
     from benchmarks.drill import claims
     from benchmarks.drill.month import Month
 
-    make_tables()
+    bring_up_to_date()
     Site.get()
     month, held = Month(servers), True
     with mock.patch.object(Site, "require_scratch"):  # only to set the scene, at its own date

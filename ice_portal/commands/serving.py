@@ -6,7 +6,6 @@ import socket
 from argparse import ArgumentParser
 
 from django.core.exceptions import ValidationError
-from django.core.management import call_command
 from django.db import connection, transaction
 
 from apps.rulebook import Refusal
@@ -28,7 +27,9 @@ def init(arguments: list[str]) -> None:
 
     if Site._meta.db_table in connection.introspection.table_names():
         Site.require_mode()
-    call_command("migrate", verbosity=0)
+    from apps.operations.schema import bring_up_to_date
+
+    bring_up_to_date()
     if User.objects.filter(is_superuser=True).exists():
         Site.objects.get_or_create()
         print("The exchange is already set up, and its database is up to date.")
@@ -75,7 +76,9 @@ def serve(arguments: list[str]) -> None:
         require_migrated()
         web.run(listener)
         return
-    call_command("migrate", verbosity=0)
+    from apps.operations.schema import bring_up_to_date
+
+    bring_up_to_date()
     embedded.run(listener)
 
 

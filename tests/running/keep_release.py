@@ -76,7 +76,6 @@ def fill(model):
 
 
 def make(folder, scenes):
-    from django.core.management import call_command
 
     from ice_portal.commands.django import connect, verify
 
@@ -84,7 +83,9 @@ def make(folder, scenes):
         del os.environ[name]
     os.environ["ICE_PORTAL_DATA"] = str(folder)
     connect()
-    call_command("migrate", verbosity=0)
+    from apps.operations.schema import bring_up_to_date
+
+    bring_up_to_date()
     from apps.rehearsals.demo.build import build
     from apps.workflow.models import Site
 

@@ -60,7 +60,6 @@ def test_the_services_take_over_an_exchange_from_sqlite(gasoil, tmp_path, postgr
         return run(command=native(SERVICES[service]["healthcheck"]["test"], port), env=env(service)).returncode == 0
 
     for done in (
-        run(command=[sys.executable, "-m", "benchmarks.tables"], env=env("migrate")),  # `restore` would take longer
         run("restore", tmp_path / "backup.zip", env=env("migrate")),
         run(command=native(SERVICES["migrate"]["command"], port), env=env("migrate")),
     ):
