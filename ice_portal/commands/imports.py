@@ -62,6 +62,7 @@ def opened(name: str) -> Iterator[BinaryIO]:
         while chunk := source.read(limits.MB):
             copy.write(chunk)
             limits.check_size(copy.tell())
+        copy.seek(0)  # which also writes it out, so that its size is known
         yield copy
 
 

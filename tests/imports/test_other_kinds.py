@@ -1,3 +1,4 @@
+import os
 from unittest import mock
 
 import pytest
@@ -113,3 +114,14 @@ def test_the_command_loads_a_file_or_lists_its_faults(rehearse, tmp_path, capsys
     assert (run("ALD,,B,Jun24,1,80\n", "--preview")[0], held()) == (0, [])
     status, said = run(",,B,Jun24,1,80\n", "--default", "member=ALD")
     assert (status, held()) == (0, [("ALD", "2024-06", 1)]) and "book.csv is loaded" in said.out
+
+
+def test_the_command_loads_from_a_pipe(rehearse, monkeypatch):
+    rehearse("2024-03-01T09:00")
+    reading, writing = os.pipe()
+    os.write(writing, MEMBERS.encode())
+    os.close(writing)
+    monkeypatch.setattr("sys.stdin", os.fdopen(reading))
+    with mock.patch("ice_portal.commands.django.open_exchange"):
+        assert import_file(["members", "-", "--user", "exchange"]) == 0
+    assert Member.objects.count() == 2

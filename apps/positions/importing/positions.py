@@ -45,13 +45,15 @@ class Spool:
         self.named: dict[int, set[int]] = defaultdict(set)
         self.counts: Counter[int] = Counter()
         # Whatever can be refused is worked out once and remembered. The answer is then the refusal's words.
-        self._contracts, self._holders, self._figures = map(lru_cache(100_000), (self._contract, self._holder, _figure))
+        self._contracts = lru_cache(100_000)(self._contract)
+        self._holders = lru_cache(100_000)(self._holder)
+        self._figures = lru_cache(100_000)(_figure)
         for block in load.blocks:
             self._keep(self._check(block))
 
     def _check(self, block: Block) -> list[Row]:
         column = block.columns
-        found = [
+        found: list[list[Any]] = [
             list(map(self._holders, column["member"], column["account"])),
             list(map(self._contracts, column["product"], column["period"], column["strip"], column["start_date"])),
             list(map(self._figures, column["price"])),
