@@ -10,7 +10,6 @@ from apps.deliveries.gasoil.models import MODES, RANGE_DAYS, GasoilDelivery
 from apps.deliveries.models import BUYER, PARTIES, SELLER
 from apps.deliveries.timing import same_day
 from apps.rulebook import Refusal
-from apps.rulebook.calendars import DAY
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Choice, Day, Lots, Prose, Text, Upload
@@ -95,7 +94,7 @@ def _check_customer(delivery: GasoilDelivery, act: Act, party: str, customer: st
     target="range_nominated",
     fields={
         "first_day": Day(
-            label="First of the five days", sample=lambda delivery: delivery.period.day("first_delivery_day") + 4 * DAY
+            label="First of the five days", sample=lambda delivery: delivery.period.day("first_delivery_day")
         ),
         "mode": Choice(MODES, default="barge"),
         "lots": lots_field("barge loading"),
