@@ -152,7 +152,7 @@ def declare_allocation(model: type[ProposingMonth], kind: type[Book], limit: Tim
             act.do(position, "record_allocation", lots=lots)
         waiting = sum(match.lots for match in _matches(month)) - sum(match.lots for match in matches)
         act.say(
-            f"{sum(match.lots for match in matches)} lots are allocated, in {len(matches)} deliveries."
+            f"{sum(match.lots for match in matches)} lots are allocated. Deliveries: {len(matches)}."
             + f" {waiting} untendered lots wait." * bool(waiting),
             **month.proposal["score"],
         )

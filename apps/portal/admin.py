@@ -14,7 +14,7 @@ from apps.portal.describing import COLLECTIONS
 from apps.workflow.engine import offers
 
 # The admin's own page would skip the limits and the second factor.
-admin.site.login = back_office_login  # type: ignore[method-assign,assignment]
+admin.site.login = back_office_login  # type: ignore[method-assign]
 
 
 class RecordAdmin(ReferenceAdmin):

@@ -101,7 +101,7 @@ def invoice_back(payment: Payment, act: Act, *, price: Decimal | None, prices: l
     if sorted(name for name, _ in given) != sorted(at_issue):
         raise Refusal.of_field("prices", f"Give one price for each of: {', '.join(at_issue)}.", DEFAULT_RULE)
     # What is carried over has no lots, so that nothing can be invoiced back twice.
-    kept = payment.items.order_by("pk").values("pk", "matter", "description", "rule", "amount", "period_id")
+    kept: Any = payment.items.order_by("pk").values("pk", "matter", "description", "rule", "amount", "period_id")
     items = [PaymentItem(key=f"{payment.reference}:carried:{each.pop('pk')}", **each) for each in kept]
     items += [_close(payment, act, *at_issue[name], fixed) for name, fixed in given]
     new = Payment(account=payment.account, currency=payment.currency, replaces=payment)
@@ -131,7 +131,9 @@ def charge_interest(payment: Payment, act: Act, *, funding_cost: Decimal) -> Non
     """On what the payment owed under swap futures, compounded daily from the due day until it was paid."""
     key, days = f"{payment.reference}:interest", _late_days(payment)
     items = payment.items.exclude(period=None).select_related("period")
-    margins = [(item, getattr(item.period.terms, "late_interest_margin_percent", None)) for item in items]
+    margins = [
+        (item, getattr(item.period.terms, "late_interest_margin_percent", None)) for item in items if item.period
+    ]
     swaps = [(item.amount, margin) for item, margin in margins if margin is not None]
     late = min(-sum(amount for amount, _ in swaps), -payment.amount)
     if late <= 0 or Posting.objects.filter(key=key).exists():

@@ -131,7 +131,7 @@ def complete(run: Settlement, act: Act) -> None:
 def _totals(run: Settlement, before: dict[int, AccountTotal]) -> list[AccountTotal]:
     sums = defaultdict(lambda: [0, 0, 0], {pk: [0, 0, 0] for pk, total in before.items() if total.positions})
     for rows in run.chunks.values_list("totals", flat=True).iterator(10):
-        for account, *figures in rows:
+        for account, *figures in rows or ():
             sums[account] = [a + b for a, b in zip(sums[account], figures, strict=True)]
     accounts = Account.objects.select_related("member").in_bulk(list(sums))
     return AccountTotal.objects.bulk_create(

@@ -58,13 +58,16 @@ class PreparedForIds:
 
     def __init__(self, build: Callable[..., QuerySet[Any]]) -> None:
         self._build = build
-        self._by_length = {n: Prepared(partial(lambda n, *marks: build(marks[:n], *marks[n:]), n)) for n in _LENGTHS}
+        self._by_length = {length: Prepared(partial(self._with_list, length)) for length in _LENGTHS}
+
+    def _with_list(self, length: int, *marks: int) -> QuerySet[Any]:
+        return self._build(marks[:length], *marks[length:])
 
     def __call__(self, ids: Sequence[int], *more: int) -> list[Any]:
         if len(ids) > _LENGTHS[-1]:
             return [row for start in range(0, len(ids), 5000) for row in self._build(ids[start : start + 5000], *more)]
         length = next(each for each in _LENGTHS if each >= len(ids))
-        return self._by_length[length](*ids, *ids[:1] * (length - len(ids)), *more) if ids else []
+        return self._by_length[length](*ids, *list(ids[:1]) * (length - len(ids)), *more) if ids else []
 
 
 @cache

@@ -48,6 +48,6 @@ def ask_for_a_price(event: Event) -> None:
     """Y.12(b) leaves no Failure standing, however its case ends."""
     case = event.record
     if event.entry.code.startswith("case.") and case.state in ("final", "defaulted"):
-        found = EmissionsDelivery.objects.filter(pk=getattr(case, "delivery_id", None), state="failed").first()
+        found = EmissionsDelivery.objects.filter(pk=getattr(case, "delivery_id", 0), state="failed").first()
         if found and not limits.is_open(event.act.hold(found), limits.PRICE):
             event.act.do(found, "await_price")
