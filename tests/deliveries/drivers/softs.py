@@ -1,11 +1,9 @@
 from apps.rehearsals.player import play
 from apps.rehearsals.script import read_script
-from apps.rulebook import families
-from apps.rulebook.terms import MODELS
+from apps.rulebook.families.softs.terms import SoftFuture
 from tests.support.processes import ROOT
 
-families.load("softs")
-TERMS = tuple(model for name, model in MODELS.items() if name.startswith("softs.") and name != "softs.option")
+TERMS = SoftFuture
 
 
 def deliver(rehearse, terms):
