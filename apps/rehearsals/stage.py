@@ -146,8 +146,14 @@ class Stage:
         self.cast(member.code, Role.MEMBER, member=member)
         return member
 
-    def provider(self, name: str, kind: str) -> Provider:
+    def firm(self, name: str, kind: str) -> Provider:
         provider, _ = Provider.objects.get_or_create(name=name[:200], defaults={"kind": kind})
+        if provider.kind != kind:
+            raise Refusal("invalid", f"{name} is cast twice, as different kinds of firm.")
+        return provider
+
+    def provider(self, name: str, kind: str) -> Provider:
+        provider = self.firm(name, kind)
         self.cast(name, kind, provider=provider)
         return provider
 

@@ -11,7 +11,7 @@ from pydantic import Field
 from apps.contracts.prices.recording import record_prices
 from apps.contracts.reference import business_days
 from apps.deliveries.models import DeliveryMonth
-from apps.members.models import Provider, Role, User
+from apps.members.models import Role, User
 from apps.rehearsals.script import Step
 from apps.rehearsals.stage import Cue, Part
 from apps.rehearsals.stages.deliveries import named_deliveries
@@ -93,7 +93,7 @@ class Softs(Part):
                 if WHEAT in stores:
                     stage.act(given.keeper, place, "declare_stock", tonnes=given.capacity)
         for person in stage.read("graders", SampleGrader):
-            firm, _ = Provider.objects.get_or_create(name=person.company, defaults={"kind": Role.GRADER})
+            firm = stage.firm(person.company, Role.GRADER)
             user = stage.cast(person.name, Role.GRADER, provider=firm)
             if not Grader.objects.filter(user=user).exists():
                 fields = {"user": user.username, "commodities": [COCOA, ROBUSTA], "ties": person.ties}
