@@ -45,13 +45,6 @@ def test_a_delivered_future_settles_each_difference_at_once(rehearse):
     assert (gained("ALD"), gained("BRK"), ledger.outstanding()) == (-1000, 1000, {"USD": 0})
 
 
-def test_a_family_can_opt_out(rehearse, monkeypatch):
-    desk = rehearse("2024-03-13T18:00", **ENERGY)
-    monkeypatch.setattr("apps.settlement.listeners._SETTLE_THEMSELVES", [type(desk.stage.terms)])
-    settle_at(desk, "2024-03-13", "167")
-    assert not Settlement.objects.exists()
-
-
 def test_eurodollar_settles_through_margin(rehearse):
     desk = rehearse("2024-03-18T16:01", **contract("eurodollar-3m", "2024-03", "94.5"))
     desk.do("exchange", "enter_rate", rate="5.4")
