@@ -21,6 +21,14 @@ def pytest_collection_finish():
     gc.set_threshold(50_000, 20, 100)
 
 
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    from apps.operations.schema import record_all_migrations
+
+    with django_db_blocker.unblock():
+        record_all_migrations()
+
+
 @pytest.fixture
 def rehearse(db):
     """`rehearse(start, **script)` gives a Desk with its clock at `start`. Afterwards `verify` must pass."""

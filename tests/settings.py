@@ -19,5 +19,6 @@ LISTS_PERIODS = False
 API_RATE = 0  # the counts would carry over from test to test
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # else every test client scans the static files
-if os.environ["DATABASE_URL"]:
-    DATABASES["default"]["TEST"] = {"NAME": f"ice_portal_test_{os.getpid()}"}  # noqa: F405
+# The tables come from the models, as `init` makes them. test_migrations.py shows that the migrations agree.
+_name = f"ice_portal_test_{os.getpid()}" if os.environ["DATABASE_URL"] else None
+DATABASES["default"]["TEST"] = {"NAME": _name, "MIGRATE": False}  # noqa: F405

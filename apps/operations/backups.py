@@ -130,8 +130,11 @@ def restore(path: Path) -> Manifest:
         if set(executor.loader.applied_migrations).difference(manifest.migrations):
             raise Refusal("not_empty", "This database has tables of another release. Restore into a new, empty one.")
         _restore_documents(archive, manifest)
-        plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
-        executor.migrate([], [step for step in plan if (step[0].app_label, step[0].name) in manifest.migrations])
+        if set(manifest.migrations) == set(executor.loader.graph.nodes):
+            bring_up_to_date()
+        else:
+            plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
+            executor.migrate([], [step for step in plan if (step[0].app_label, step[0].name) in manifest.migrations])
         _restore_rows(archive, manifest, models)
     ContentType.objects.clear_cache()
     bring_up_to_date()
