@@ -117,11 +117,17 @@ def describe(model: type[Guarded], *parts: Part) -> None:
     """Add to what is shown of a model and its subclasses. Any app below it may add more."""
     _PARTS[model].extend(parts)
     parts_of.cache_clear()
+    _columns.cache_clear()
 
 
 @cache
 def parts_of(model: type, kind: type) -> list[Any]:
     return [part for base in reversed(model.__mro__) for part in _PARTS.get(base, ()) if isinstance(part, kind)]
+
+
+@cache
+def _columns(model: Any) -> list[Fact]:
+    return [fact for fact in parts_of(model, Fact) if fact.listed]
 
 
 def shown(row: Guarded, viewer: Viewer, kind: type) -> list[Any]:
@@ -167,7 +173,7 @@ class Collection:
 
     @property
     def columns(self) -> list[Fact]:
-        return [fact for fact in parts_of(self.model, Fact) if fact.listed]
+        return _columns(self.model)
 
 
 COLLECTIONS: dict[str, Collection] = {}

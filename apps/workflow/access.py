@@ -52,8 +52,8 @@ class Guarded(models.Model):
 
     def capacities(self, user: User) -> frozenset[str]:
         held = {user.role} if user.role in self.seen_by else set()
-        for capacity, path in self.parties.items():
-            own = getattr(user, _OWN_KEY[_follow(type(self), path)[0]])
+        for capacity, path, key in _ways_in(self.__class__):
+            own = getattr(user, key)
             if own is not None and own in _walk(self, path, keys=True):
                 held.add(capacity)
         return self.with_audiences(held)
@@ -87,6 +87,12 @@ def _all_paths(model: Any) -> list[tuple[Any, str]]:
     for child in model.__subclasses__():
         paths += [each for each in _all_paths(child) if each[1] not in model.parties.values()]
     return list(dict.fromkeys(paths))
+
+
+@cache
+def _ways_in(model: Any) -> list[tuple[str, str, str]]:
+    """Each capacity, its path, and the attribute of a user that must be found at its end."""
+    return [(capacity, path, _OWN_KEY[_follow(model, path)[0]]) for capacity, path in model.parties.items()]
 
 
 @cache

@@ -1,12 +1,21 @@
 """Exact numbers in the database: scaled integers, because SQLite would keep a decimal as a float."""
 
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from django import forms
 from django.db import models
 
 from apps.rulebook import Refusal
+
+
+@lru_cache(maxsize=10_000)
+def _unscaled(scaled: int, places: int) -> Decimal:
+    """With two decimals, or as many more as it has."""
+    number = Decimal(scaled).scaleb(-places)
+    short = number.normalize()
+    return short if int(short.as_tuple().exponent) < -2 else number.quantize(Decimal("0.01"))
 
 
 class ScaledField(models.Field[Any, Any]):
@@ -23,9 +32,7 @@ class ScaledField(models.Field[Any, Any]):
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Decimal | None:
         if value is None:
             return None
-        number = Decimal(int(value)).scaleb(-self.places)
-        short = number.normalize()
-        return short if int(short.as_tuple().exponent) < -2 else number.quantize(Decimal("0.01"))
+        return _unscaled(int(value), self.places)
 
     def get_prep_value(self, value: Any) -> int | None:
         if value is None:
