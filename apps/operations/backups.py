@@ -130,7 +130,7 @@ def restore(path: Path) -> Manifest:
         if set(executor.loader.applied_migrations).difference(manifest.migrations):
             raise Refusal("not_empty", "This database has tables of another release. Restore into a new, empty one.")
         _restore_documents(archive, manifest)
-        if set(manifest.migrations) == set(executor.loader.graph.nodes):
+        if not executor.loader.applied_migrations and set(manifest.migrations) == set(executor.loader.graph.nodes):
             bring_up_to_date()
         else:
             plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
