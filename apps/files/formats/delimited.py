@@ -42,6 +42,8 @@ def _records(text: Text, delimiter: str, above: int, width: int) -> Iterator[Rec
         next(reader)
     line = above
     try:
+        if not text.has_quotes:  # then each row is one line, and nothing needs watching
+            yield from enumerate(reader, above + 1)
         for cells in reader:
             line += 1
             if line == reader.line_num:
@@ -58,5 +60,6 @@ def _records(text: Text, delimiter: str, above: int, width: int) -> Iterator[Rec
                 yield line, cells
             line = reader.line_num
     except csv.Error:
-        message = f"Line {line + 1} has a cell over {csv.field_size_limit():,} characters long. Look for an open quote."
+        line = line + 1 if text.has_quotes else reader.line_num
+        message = f"Line {line} has a cell over {csv.field_size_limit():,} characters long. Look for an open quote."
         raise Refusal("malformed", message) from None

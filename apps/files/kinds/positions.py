@@ -41,6 +41,9 @@ def _finish_block(columns: Columns, context: Context) -> None:
         columns.update(zip(names, zip(*map(checked.__getitem__, keys), strict=True), strict=True))
 
     names = ("lots", "long", "short", "side")
+    if None not in columns["lots"] and all(columns[name].count(None) == len(keys) for name in names[1:]):
+        del columns["long"], columns["short"], columns["side"]  # the lots are already signed
+        return
     keys = list(zip(*(columns.pop(name) for name in names), strict=True))
     signed = {}
     for key in set(keys):

@@ -20,8 +20,12 @@ from apps.positions.importing.loading import Load, counted, loader, with_rule
 from apps.positions.models import Position
 from apps.rulebook import Refusal, calculate
 
-COLUMNS = ("period_id", "account_id", "customer", "lots", "price", "option_type", "strike", "start_date", "source")
-Row = tuple[Any, ...]  # all of those but the last
+COLUMNS = ("period_id", "account_id", "source", "customer", "lots", "price", "option_type", "strike", "start_date")
+Row = tuple[Any, ...]  # from the customer on
+Group = tuple[int, int, list[Row]]  # the numbers of a period and an account, and their rows in the file's order
+# So many rows are put in the order of the table's index, which the database then fills markedly faster.
+_SORTED_ROWS = 200_000
+_CHUNK_ROWS = 1_000
 _NULL = r"\N"
 _ESCAPES = str.maketrans({"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 
@@ -44,14 +48,20 @@ class Spool:
         self.accounts: dict[tuple[str, str], int] = {}
         self.named: dict[int, set[int]] = defaultdict(set)
         self.counts: Counter[int] = Counter()
+        self._waiting: dict[int, dict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
         # Whatever can be refused is worked out once and remembered. The answer is then the refusal's words.
         self._contracts = lru_cache(100_000)(self._contract)
         self._holders = lru_cache(100_000)(self._holder)
         self._figures = lru_cache(100_000)(_figure)
+        waiting = 0
         for block in load.blocks:
-            self._keep(self._check(block))
+            if (waiting := waiting + self._take(block)) >= _SORTED_ROWS:
+                waiting = 0
+                self._keep()
+        self._keep()
 
-    def _check(self, block: Block) -> list[Row]:
+    def _take(self, block: Block) -> int:
+        """Gives the number of rows added, in which a strip stands for several."""
         column = block.columns
         found: list[list[Any]] = [
             list(map(self._holders, column["member"], column["account"])),
@@ -63,21 +73,31 @@ class Spool:
             for line, *answers in zip(block.lines, *found, strict=True):
                 if faults := [each for each in answers if isinstance(each, str)]:
                     self.load.fault(line, " ".join(faults))
-            return []
-        rows = zip(*found, column["customer"], column["lots"], column["option_type"], strict=True)
-        return [
-            (period, account, customer or "", lots, price, option_type or "", strike, start)
-            for account, parts, price, strike, customer, lots, option_type in rows
-            for period, start in parts
-        ]
+            return 0
+        rows, waiting = (
+            zip(*found, column["customer"], column["lots"], column["option_type"], strict=True),
+            self._waiting,
+        )
+        for account, parts, price, strike, customer, lots, option_type in rows:
+            for period, start in parts:
+                held = waiting[period][account]  # with no lots the account is still named, and so is emptied
+                if lots:
+                    held.append((customer or "", lots, price, option_type or "", strike, start))
+        return sum(map(len, found[1]))
 
-    def _keep(self, rows: list[Row]) -> None:
-        for row in rows:
-            self.named[row[0]].add(row[1])
-        held = [row for row in rows if row[3]]  # no lots: the account is named, and so is emptied
-        self.counts.update([row[0] for row in held])
-        if not (self.load.trial or self.load.fault_count):
-            self.chunks.append(self.file.write(marshal.dumps(held)))
+    def _keep(self) -> None:
+        chunk: list[Group] = []
+        size = 0
+        for period, accounts in self._waiting.items():
+            self.named[period].update(accounts)
+            self.counts[period] += sum(map(len, accounts.values()))
+            for account, rows in () if self.load.trial or self.load.fault_count else accounts.items():
+                chunk.append((period, account, rows))
+                if (size := size + len(rows)) >= _CHUNK_ROWS:
+                    self.chunks.append(self.file.write(marshal.dumps(chunk)))
+                    chunk, size = [], 0
+        self.chunks.append(self.file.write(marshal.dumps(chunk)))
+        self._waiting.clear()
 
     def _holder(self, member: str, account: str) -> int | str:
         try:
@@ -103,12 +123,12 @@ class Spool:
             self.periods[product, period] = len(self.periods)
         return self.periods[product, period]
 
-    def __iter__(self) -> Iterator[list[Row]]:
+    def __iter__(self) -> Iterator[list[Group]]:
         self.file.seek(0)
         done, total = 0, self.counts.total() or 1
         for size in self.chunks:
             yield (chunk := marshal.loads(self.file.read(size)))
-            self.load.progress.writing(done := done + len(chunk), total)
+            self.load.progress.writing(done := done + sum(len(rows) for _, _, rows in chunk), total)
 
 
 @loader("positions", repeatable=True, prepare=Spool)
@@ -137,21 +157,27 @@ def load_positions(load: Load) -> str:
     return f"{counted(total, 'position')} in {places}" + f", in place of {replaced:,}" * bool(replaced)
 
 
-def _insert(chunks: Iterable[list[Row]], periods: list[int], accounts: list[int], source: str) -> None:
+def _insert(chunks: Iterable[list[Group]], periods: list[int], accounts: list[int], source: str) -> None:
     table = f"{Position._meta.db_table} ({', '.join(COLUMNS)})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor != "postgresql":
             insert = f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(COLUMNS))})"
             for chunk in chunks:
-                cursor.executemany(insert, [(periods[row[0]], accounts[row[1]], *row[2:], source) for row in chunk])
+                values = [
+                    (periods[period], accounts[account], source, *row)
+                    for period, account, rows in chunk
+                    for row in rows
+                ]
+                cursor.executemany(insert, values)
             return
         # One COPY for the whole file, so that the server stores each chunk while the next is being written out.
         with cursor.copy(f"COPY {table} FROM STDIN") as copy:
             for chunk in chunks:
                 lines = [
-                    f"{periods[period]}\t{accounts[account]}\t{customer and customer.translate(_ESCAPES)}\t"
-                    f"{lots}\t{price}\t{option_type}\t{_NULL if strike is None else strike}\t"
-                    f"{start or _NULL}\t{source}\n"
-                    for period, account, customer, lots, price, option_type, strike, start in chunk
+                    f"{place}{customer and customer.translate(_ESCAPES)}\t{lots}\t{price}\t{option_type}\t"
+                    f"{_NULL if strike is None else strike}\t{start or _NULL}\n"
+                    for period, account, rows in chunk
+                    for place in [f"{periods[period]}\t{accounts[account]}\t{source}\t"]
+                    for customer, lots, price, option_type, strike, start in rows
                 ]
                 copy.write("".join(lines))
