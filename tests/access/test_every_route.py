@@ -43,6 +43,7 @@ def cast(django_db_setup, django_db_blocker):
     """The demo, and a signed-in client for one user of each role. The last is the outsider."""
     with django_db_blocker.unblock(), transaction.atomic():
         build(os.environ.get("TEST_SCENES", "").split(","))
+        assert User.objects.filter(is_administrator=True).update(is_administrator=False)
         users = []
         for role in Role.values:
             user = User.objects.filter(role=role).order_by("pk").first()

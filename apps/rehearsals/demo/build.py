@@ -3,6 +3,7 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+from apps.members.models import User
 from apps.notifications.models import Notification
 from apps.rehearsals.player import Player
 from apps.rehearsals.script import Step, read_script
@@ -26,6 +27,7 @@ def build(only: Sequence[str] | None = None) -> None:
     for path in paths:
         player.add(read_script(path.read_text(encoding="utf-8")), _must_go_as_written)
     player.run(OPENS_AT)
+    User.objects.exclude(member=None, provider=None).update(is_administrator=True)  # each is its firm's only user
     Notification.objects.update(mail_due_at=None)
     Notification.objects.filter(at__lt=OPENS_AT - timedelta(days=1)).update(read_at=OPENS_AT)
     clock.move_to(OPENS_AT)
