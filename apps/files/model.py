@@ -1,8 +1,9 @@
 """What a reader gives back, and how a kind of file is declared."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -50,6 +51,22 @@ class Skipped(Fault):
 
 
 Record = tuple[int, Sequence[Cell] | Fault]
+
+
+@dataclass(slots=True)
+class Batch:
+    """Records that follow one another. `cells` holds them by column too, if they are all rows of one length."""
+
+    lines: Sequence[int]
+    cells: Sequence[Sequence[Cell]] | None
+    records: Iterable[Record]
+
+    @classmethod
+    def each_of(cls, records: Iterator[Record], size: int) -> Iterator["Batch"]:
+        while batch := list(islice(records, size)):
+            lines, rows = zip(*batch, strict=True)
+            even = set(map(type, rows)) <= {list, tuple} and len(set(map(len, rows))) == 1
+            yield cls(lines, list(zip(*rows, strict=True)) if even else None, batch)
 
 
 class BadValue(ValueError):
@@ -101,3 +118,8 @@ class Table:
     decimal_mark: str | None = None
     date_order: str | None = None
     usual_date_order: str | None = None
+
+    def batches(self, size: int) -> Iterator[Batch]:
+        """A format that has a quicker way gives `records` a method of this name."""
+        quicker = getattr(self.records, "batches", None)
+        return quicker(size) if quicker else Batch.each_of(self.records(), size)

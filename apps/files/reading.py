@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from itertools import groupby, islice
+from itertools import groupby
 from operator import getitem, itemgetter
 from typing import Any, BinaryIO
 
@@ -14,7 +14,7 @@ from apps.files.cells import TOTALS, is_furniture, is_total, tidy
 from apps.files.context import Context
 from apps.files.days import DAY_FIRST, MONTH_FIRST
 from apps.files.kinds import KINDS
-from apps.files.model import BadValue, Block, Cell, Column, Columns, Fault, Kind, Record, Row, Skipped, Values
+from apps.files.model import BadValue, Batch, Block, Cell, Column, Columns, Fault, Kind, Record, Row, Skipped, Values
 from apps.files.products import Index
 from apps.rulebook import Reference
 from apps.rulebook.errors import Refusal, suggestion
@@ -117,23 +117,21 @@ class _Reader:
             raise Refusal.of_field(column.name, "The default " + _describe(column.name, value, error)) from None
 
     def blocks(self) -> Iterator[Block | Fault]:
-        records = self.context.table.records()
-        while batch := list(islice(records, _BLOCK_ROWS)):
+        for batch in self.context.table.batches(_BLOCK_ROWS):
             try:
                 block = self._block(batch)
             except ValueError:
-                for good, items in groupby(self.rows(batch), lambda item: isinstance(item, Row)):
+                for good, items in groupby(self.rows(batch.records), lambda item: isinstance(item, Row)):
                     found: list[Any] = list(items)
                     yield from [Block.of(found)] if good else found
             else:
                 yield block
 
-    def _block(self, batch: list[Record]) -> Block:
+    def _block(self, batch: Batch) -> Block:
         """Raises ValueError if there is anything unusual in it."""
-        lines, rows = zip(*batch, strict=True)
-        if not self.kind.finish_block or self.needs_no_cell or set(map(type, rows)) - {list, tuple}:
+        lines, cells = batch.lines, batch.cells
+        if not self.kind.finish_block or self.needs_no_cell or cells is None:
             raise ValueError
-        cells = list(zip(*rows, strict=True))
         if len(cells) != len(self.header) or any(map(any, cells[self.width :])):
             raise ValueError
         columns: Columns = {name: [value] * len(lines) for name, value in self.blank.items()}

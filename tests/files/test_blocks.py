@@ -16,6 +16,8 @@ LINES = [
     "BRK,brent-option,Jun24,3,,,,80,,,",
     "BRK,brent,Jun24,3,,,,80,,,extra",
     "BRK,brent,Jun24,3",
+    " BRK, brent ,Jun24,3,,,,80,,, ",
+    '"BRK",brent,Jun24,3,,,,80,,,',
     "Total,,,3,,,,,,,",
     ",,,,,,,,,,",
     "",
@@ -24,9 +26,9 @@ LINES = [
 
 
 @settings(max_examples=150)
-@given(st.lists(st.sampled_from(LINES[:3] * 4 + LINES), max_size=8))
-def test_blocks_hold_just_what_rows_do(lines):
-    content = (HEADER + "\n".join(lines)).encode()
+@given(st.lists(st.sampled_from(LINES[:3] * 4 + LINES), max_size=8), st.sampled_from(["\n", "\r\n", "\r"]))
+def test_blocks_hold_just_what_rows_do(lines, end):
+    content = (HEADER + end.join(lines)).encode()
     size, reading._BLOCK_ROWS = reading._BLOCK_ROWS, 3
     try:
         items = list(read_blocks("positions", BytesIO(content)))

@@ -2,9 +2,9 @@
 
 import marshal
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from decimal import Decimal
+from datetime import date
 from functools import lru_cache
 from tempfile import TemporaryFile
 from typing import Any
@@ -30,11 +30,15 @@ _NULL = r"\N"
 _ESCAPES = str.maketrans({"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 
 
-def _figure(value: Decimal | None) -> int | str | None:
-    try:
-        return Position._meta.get_field("price").get_prep_value(value)
-    except Refusal as refusal:
-        return refusal.message
+def _each(function: Callable[..., Any], *columns: Sequence[Any]) -> list[Any]:
+    """Of every row. Most files leave several columns empty, and those need one call."""
+    if all(column[0] is None and column.count(None) == len(column) for column in columns):
+        return [function(*[None] * len(columns))] * len(columns[0])
+    return list(map(function, *columns))
+
+
+def _day(day: date | None) -> str | None:
+    return day.isoformat() if day else None
 
 
 class Spool:
@@ -49,10 +53,9 @@ class Spool:
         self.named: dict[int, set[int]] = defaultdict(set)
         self.counts: Counter[int] = Counter()
         self._waiting: dict[int, dict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
-        # Whatever can be refused is worked out once and remembered. The answer is then the refusal's words.
-        self._contracts = lru_cache(100_000)(self._contract)
-        self._holders = lru_cache(100_000)(self._holder)
-        self._figures = lru_cache(100_000)(_figure)
+        self._refused = False
+        self._contracts, self._holders = self._remembered(self._contract), self._remembered(self._holder)
+        self._figures = self._remembered(Position._meta.get_field("price").get_prep_value)
         waiting = 0
         for block in load.blocks:
             if (waiting := waiting + self._take(block)) >= _SORTED_ROWS:
@@ -60,30 +63,42 @@ class Spool:
                 self._keep()
         self._keep()
 
+    def _remembered(self, check: Callable[..., Any]) -> Callable[..., Any]:
+        """Whatever can be refused is worked out once. The answer is then the refusal's words."""
+
+        def answer(*values: Any) -> Any:
+            try:
+                return check(*values)
+            except Refusal as refusal:
+                self._refused = True
+                return with_rule(refusal)
+
+        return lru_cache(100_000)(answer)
+
     def _take(self, block: Block) -> int:
         """Gives the number of rows added, in which a strip stands for several."""
         column = block.columns
         found: list[list[Any]] = [
-            list(map(self._holders, column["member"], column["account"])),
-            list(map(self._contracts, column["product"], column["period"], column["strip"], column["start_date"])),
-            list(map(self._figures, column["price"])),
-            list(map(self._figures, column["strike"])),
+            _each(self._holders, column["member"], column["account"]),
+            _each(self._contracts, column["product"], column["period"], column["strip"], column["start_date"]),
+            _each(self._figures, column["price"]),
+            _each(self._figures, column["strike"]),
         ]
-        if any(str in set(map(type, answers)) for answers in found):
+        if self._refused:
             for line, *answers in zip(block.lines, *found, strict=True):
                 if faults := [each for each in answers if isinstance(each, str)]:
                     self.load.fault(line, " ".join(faults))
             return 0
-        rows, waiting = (
-            zip(*found, column["customer"], column["lots"], column["option_type"], strict=True),
-            self._waiting,
-        )
-        for account, parts, price, strike, customer, lots, option_type in rows:
-            for period, start in parts:
+        accounts, parts, prices, strikes = found
+        starts = _each(_day, column["start_date"])
+        rows = zip(column["customer"], column["lots"], prices, column["option_type"], strikes, starts, strict=True)
+        waiting = self._waiting
+        for account, periods, row in zip(accounts, parts, rows, strict=True):
+            for period in periods:
                 held = waiting[period][account]  # with no lots the account is still named, and so is emptied
-                if lots:
-                    held.append((customer or "", lots, price, option_type or "", strike, start))
-        return sum(map(len, found[1]))
+                if row[1]:
+                    held.append(row)
+        return sum(map(len, parts))
 
     def _keep(self) -> None:
         chunk: list[Group] = []
@@ -99,20 +114,13 @@ class Spool:
         self.chunks.append(self.file.write(marshal.dumps(chunk)))
         self._waiting.clear()
 
-    def _holder(self, member: str, account: str) -> int | str:
-        try:
-            self.load.check_account(member, account)
-        except Refusal as refusal:
-            return refusal.message
+    def _holder(self, member: str, account: str) -> int:
+        self.load.check_account(member, account)
         return self.accounts.setdefault((member, account), len(self.accounts))
 
-    def _contract(self, product: str, period: str, strip: str | None, start: Any) -> list[tuple[int, Any]] | str:
-        try:
-            strips.check_start(self.reference, product, start)
-            parts = strips.parts(self.reference, product, period, strip)
-            return [(self._period(product, part), start and str(start)) for part in parts]
-        except Refusal as refusal:
-            return with_rule(refusal)
+    def _contract(self, product: str, period: str, strip: str | None, start: date | None) -> list[int]:
+        strips.check_start(self.reference, product, start)
+        return [self._period(product, part) for part in strips.parts(self.reference, product, period, strip)]
 
     def _period(self, product: str, period: str) -> int:
         if (product, period) not in self.periods:
@@ -164,9 +172,9 @@ def _insert(chunks: Iterable[list[Group]], periods: list[int], accounts: list[in
             insert = f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(COLUMNS))})"
             for chunk in chunks:
                 values = [
-                    (periods[period], accounts[account], source, *row)
+                    (periods[period], accounts[account], source, customer or "", lots, price, option_type or "", *rest)
                     for period, account, rows in chunk
-                    for row in rows
+                    for customer, lots, price, option_type, *rest in rows
                 ]
                 cursor.executemany(insert, values)
             return
@@ -174,7 +182,7 @@ def _insert(chunks: Iterable[list[Group]], periods: list[int], accounts: list[in
         with cursor.copy(f"COPY {table} FROM STDIN") as copy:
             for chunk in chunks:
                 lines = [
-                    f"{place}{customer and customer.translate(_ESCAPES)}\t{lots}\t{price}\t{option_type}\t"
+                    f"{place}{customer.translate(_ESCAPES) if customer else ''}\t{lots}\t{price}\t{option_type or ''}\t"
                     f"{_NULL if strike is None else strike}\t{start or _NULL}\n"
                     for period, account, rows in chunk
                     for place in [f"{periods[period]}\t{accounts[account]}\t{source}\t"]
