@@ -9,6 +9,7 @@ from apps import files
 from apps.contracts.reference import reference
 from apps.files.days import DAY_FIRST, MONTH_FIRST
 from apps.files.limits import MAX_BYTES, MAX_ROWS, MB
+from apps.files.price_basis import CONTRACT, SETTLEMENT
 from apps.members.models import OPERATORS, Role
 from apps.positions.importing import LOADERS, Load, lists, positions, running  # noqa: F401
 from apps.positions.importing.loading import reading_options
@@ -59,6 +60,11 @@ class Kind(Choice):
         ),
         "apply": Flag(default=False, label="Load it without a preview, if it has no faults"),
         "again": Flag(default=False, label="Load it even if the same rows have been loaded before"),
+        "priced_at": Choice(
+            {CONTRACT: "Contract prices: it corrects what is held", SETTLEMENT: "Settlement prices: it is a snapshot"},
+            required=False,
+            help_text="Only if a file of positions leaves that in doubt.",
+        ),
         "decimal_mark": Choice(
             list(DECIMAL_MARKS), required=False, help_text="Only if the file leaves 1,234 in doubt."
         ),
@@ -84,6 +90,7 @@ def upload(
     date_order: str | None,
     today: date | None,
     defaults: list[dict[str, str]],
+    priced_at: str | None = None,
 ) -> str:
     """A file loads whole or not at all, and you see a preview first. Tenders take effect as the file is received."""
     assert act.user
@@ -93,6 +100,7 @@ def upload(
     if any(each["column"] not in columns for each in defaults):
         raise Refusal.of_field("defaults", f"The columns of {kind} are: {', '.join(columns)}.")
     record.kind, record.file_name, record.again = kind, str(file.name), again
+    record.priced_at = priced_at or ""
     record.uploaded_by, record.member, record.provider = act.user, act.user.member, act.user.provider
     options = {
         "decimal_mark": DECIMAL_MARKS.get(decimal_mark or ""),

@@ -57,6 +57,7 @@ class Import(Record):
     file_name = models.CharField(max_length=200)
     sha256 = models.CharField(max_length=64, default="")
     options = models.JSONField(default=dict, help_text="What the uploader settled for the reader.")
+    priced_at = models.CharField(max_length=10, blank=True, default="", help_text="Of positions, if the sender says.")
     again = models.BooleanField(default=False)
     uploaded_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")

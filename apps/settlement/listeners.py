@@ -1,6 +1,8 @@
 """Settlement to market (I.12): to each day's official price and, for a delivered future, to its final price."""
 
-from django.db.models import Exists, OuterRef
+from datetime import date
+
+from django.db.models import Exists, OuterRef, Q
 
 from apps.contracts.actions.periods import PRICED
 from apps.contracts.models import ContractPeriod
@@ -8,6 +10,7 @@ from apps.contracts.prices.models import IN_FORCE, Price
 from apps.contracts.prices.table import PUBLISHED, settlement_price
 from apps.members.models import STAFF
 from apps.positions.holdings import LOADED
+from apps.positions.importing.tallies import Mark, marks
 from apps.positions.models import Position
 from apps.rulebook import Refusal
 from apps.settlement import runs
@@ -57,6 +60,17 @@ def _mark(act: Act, period: ContractPeriod, price: Price) -> None:
             raise
         text = f"{period} is not settled to market. {refusal.message}"
         act.note("pricelist.not_settled", text, "I.12", audience=STAFF)
+
+
+@marks
+def _last_settled(period: ContractPeriod) -> dict[date | None, Mark]:
+    daily = set(period.settlements.filter(final=False).values_list("start_date", flat=True))
+    found = {}
+    for run in period.settlements.filter(Q(following=None) | ~Q(following__state="settled"), state="settled"):
+        if run.start_date in daily:
+            accounts = frozenset(run.totals.values_list("account", flat=True))
+            found[run.start_date] = Mark(run.price, run.point_value, run.currency, accounts)
+    return found
 
 
 @on(MOVED, "payment.extend_deadline")

@@ -16,6 +16,7 @@ from typing import Any, BinaryIO
 
 from apps.files import KINDS, Fault, limits, read
 from apps.files.days import DAY_FIRST, MONTH_FIRST
+from apps.files.price_basis import CONTRACT, SETTLEMENT
 from apps.rulebook import Refusal
 from apps.rulebook.values import jsonable
 from ice_portal.commands.calculations import _parser, _reference
@@ -28,6 +29,7 @@ def parser() -> ArgumentParser:
     found.add_argument("--check", action="store_true", help="print the rows as JSON Lines, or the faults; load nothing")
     found.add_argument("--preview", action="store_true", help="check it against the database, to load in the portal")
     found.add_argument("--again", action="store_true", help="load it even if the same rows have been loaded before")
+    found.add_argument("--priced-at", choices=[CONTRACT, SETTLEMENT], help="says which prices a file of positions has")
     found.add_argument("--user", metavar="USERNAME", help="who sends it; by default the first administrator")
     found.add_argument("--default", metavar="COLUMN=VALUE", action="append", default=[], help="fills empty cells")
     found.add_argument("--today", metavar="YYYY-MM-DD", type=date.fromisoformat, help="gives H4 its decade")
@@ -102,6 +104,7 @@ def load_file(options: Namespace) -> int:
         raise Refusal("invalid", "Tenders take effect as they are received, with no preview. Try --check first.")
     given = reading_options(options) | {"kind": options.kind.replace("fixings", "prices"), "again": options.again}
     given["defaults"] = [{"column": column, "value": value} for column, value in given["defaults"].items()]
+    given["priced_at"] = options.priced_at
     given["decimal_mark"] = {".": "point", ",": "comma"}.get(options.decimal_mark)
     with opened(options.file) as stream:
         file = File(stream, name="standard-input" if options.file == "-" else Path(options.file).name)

@@ -16,7 +16,10 @@ ROOTS = ("fixml", "batch", "posrpt", "trdcaptrpt")
 
 _CONTRACT = ("product", "period", "option_type", "strike", "member", "account", "customer")
 _TRADE = ("trade_id", "side", "lots", "price", "day", "traded_at", "trade_type", "action", "position_effect")
-_HEADERS = {"positions": (*_CONTRACT, "long", "short", "price"), "trades": (*_CONTRACT, *_TRADE, "trading_member")}
+_HEADERS = {
+    "positions": (*_CONTRACT, "long", "short", "settlement price"),
+    "trades": (*_CONTRACT, *_TRADE, "trading_member"),
+}
 _FIRM, _CLEARER, _CUSTOMER, _ACCOUNT = "1", "4", "24", "38"
 # The exchange's market identifier codes. Another exchange's B is not Brent.
 _MARKETS = ("", "IFEU", "IFEN", "IFLL", "IFLO", "IFLX", "IFUT", "ICEU", "ICE")

@@ -7,6 +7,8 @@ from apps.files.context import Context
 from apps.files.kinds import shared
 from apps.files.model import BadValue, Column, Columns, Kind, Values
 
+_PRICE_SPELLINGS = "contract price, trade price, settlement price, average price, px, settle price"
+
 
 def _finish(values: Values, context: Context) -> Sequence[Values]:
     shared.check_contract(values, context)
@@ -63,7 +65,7 @@ KIND = Kind(
         Column("long", numbers.signed_lots, "long lots, long quantity, long qty, longs"),
         Column("short", numbers.signed_lots, "short lots, short quantity, short qty, shorts"),
         shared.SIDE,
-        Column("price", numbers.price, "contract price, trade price, settlement price, average price, px", True),
+        Column("price", numbers.price, _PRICE_SPELLINGS, True),
         shared.OPTION_TYPE,
         shared.STRIKE,
         shared.CUSTOMER,

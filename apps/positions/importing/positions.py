@@ -17,6 +17,7 @@ from apps.contracts.reference import reference
 from apps.files import Block
 from apps.positions import holdings, strips
 from apps.positions.importing.loading import Load, counted, loader, with_rule
+from apps.positions.importing.restating import Restatement
 from apps.positions.models import Position
 from apps.rulebook import Refusal, calculate
 
@@ -52,6 +53,7 @@ class Spool:
         self.accounts: dict[tuple[str, str], int] = {}
         self.named: dict[int, set[int]] = defaultdict(set)
         self.counts: Counter[int] = Counter()
+        self.restatement = Restatement(load)
         self._waiting: dict[int, dict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
         self._refused = False
         self._contracts, self._holders = self._remembered(self._contract), self._remembered(self._holder)
@@ -89,6 +91,7 @@ class Spool:
                 if faults := [each for each in answers if isinstance(each, str)]:
                     self.load.fault(line, " ".join(faults))
             return 0
+        self.restatement.count(*found, column["lots"], column["option_type"], column["start_date"])
         accounts, parts, prices, strikes = found
         starts = _each(_day, column["start_date"])
         rows = zip(column["customer"], column["lots"], prices, column["option_type"], strikes, starts, strict=True)
@@ -126,6 +129,7 @@ class Spool:
         if (product, period) not in self.periods:
             if found := ContractPeriod.objects.filter(product=product, period=period).first():
                 holdings.check_open(found, self.load.act, after_cessation=True)
+                self.restatement.watch(len(self.periods), found)
             else:
                 calculate("timetable", product, period, None, reference=self.reference)
             self.periods[product, period] = len(self.periods)
@@ -153,16 +157,21 @@ def load_positions(load: Load) -> str:
                 continue
             period = listed(load.act, product, name)
             periods[number] = period.pk
-            old = period.positions.filter(account__in=[accounts[each] for each in spool.named[number]])
+            named = [accounts[each] for each in spool.named[number]]
+            old = spool.restatement.replaced(number, load.act.hold(period), named, accounts)
             if load.trial:
                 replaced += old.count()
             else:
                 words = holdings.loaded_words(spool.counts[number])
                 changes.enter_context(holdings.changing(load.act, period, words, load.source, after_cessation=True))
                 replaced += old.delete()[0]
-        _insert(spool, periods, accounts, load.source)
+        spool.restatement.check_repeat()
+        if not (load.trial or load.fault_count):
+            _insert(spool, periods, accounts, load.source)
+            spool.restatement.book_changes()
     places = f"{counted(len(accounts), 'account')} and {counted(len(periods), 'period')}"
-    return f"{counted(total, 'position')} in {places}" + f", in place of {replaced:,}" * bool(replaced)
+    places += f", in place of {replaced:,}" * bool(replaced)
+    return f"{counted(total, 'position')} in {places}{spool.restatement.words()}"
 
 
 def _insert(chunks: Iterable[list[Group]], periods: list[int], accounts: list[int], source: str) -> None:
