@@ -9,7 +9,9 @@ from typing import Any
 
 from django.db import connections
 from django.db.models import ForeignKey, JSONField, QuerySet, prefetch_related_objects
+from django.db.models.base import ModelState
 from django.db.models.query import ModelIterable
+from django_fsm import ConcurrentTransitionMixin
 
 # Stand-ins for the arguments, to find their places among the query's parameters.
 _MARKS = range(2_147_000_001, 2_147_000_100)
@@ -20,6 +22,19 @@ _LENGTHS = (1, 4, 16, 64)
 def _from_json(text: str | None, column: Any, connection: Any) -> Any:
     """Most JSON columns of a record are empty."""
     return {} if text == "{}" else [] if text == "[]" else json.loads(text) if isinstance(text, str) else text
+
+
+def _instances(model: Any, rows: Iterable[Sequence[Any]]) -> list[Any]:
+    """What `from_db` gives, made as unpickling does: `__init__` sets each field through its descriptor, slowly."""
+    names, found = [field.attname for field in model._meta.concrete_fields], []
+    for values in rows:
+        row = model.__new__(model)
+        row.__dict__.update(zip(names, values, strict=True), _state=ModelState())
+        row._state.adding, row._state.db = False, "default"
+        if isinstance(row, ConcurrentTransitionMixin):
+            row._update_initial_state()
+        found.append(row)
+    return found
 
 
 class Prepared:
@@ -46,9 +61,14 @@ class Prepared:
         compiler.connection = connection  # each thread has its own
         compiler.as_sql = lambda: (sql, [values.get(each, each) for each in marked])
         compiler.get_converters = lambda columns: converters
-        query = SimpleNamespace(get_compiler=lambda using: compiler)
-        source: Any = SimpleNamespace(db="default", query=query, _known_related_objects={})
-        rows: list[Any] = list(ModelIterable(source))
+        if len(original.select) == len(original.query.model._meta.concrete_fields) and not (
+            original.query.select_related or original.annotation_col_map
+        ):
+            rows = _instances(original.query.model, compiler.results_iter())
+        else:
+            query = SimpleNamespace(get_compiler=lambda using: compiler)
+            source: Any = SimpleNamespace(db="default", query=query, _known_related_objects={})
+            rows = list(ModelIterable(source))
         prefetch_related_objects(rows, *prefetches)
         return rows
 
