@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from apps.contracts.reference import reference
-from apps.deliveries.models import BUYER, PARTIES, SELLER, Delivery
+from apps.deliveries.models import BUYER, PARTIES, SELLER, Delivery, DeliveryPosition
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import end_of, london_date
 from apps.rulebook.register import Setting
@@ -123,9 +123,14 @@ def end_dispute(delivery: Delivery, act: Act, *, to_buyer: Decimal = Decimal(0))
     act.say(" ".join(said))
 
 
+def currency_of(record: Delivery | DeliveryPosition) -> str:
+    return record.contract_value()[1] if isinstance(record, Delivery) else str(record.period.terms.currency)
+
+
+@action(DeliveryPosition, "Compensation", rule="I.19(e)", by=SYSTEM, source=ANY)
 @action(Delivery, "Compensation", rule="I.19(e)", by=SYSTEM, source=ANY)
-def compensate(delivery: Delivery, act: Act, *, payer: str, amount: Decimal) -> None:
-    payee, currency, entries = BUYER if payer == SELLER else SELLER, delivery.contract_value()[1], []
+def compensate(delivery: Delivery | DeliveryPosition, act: Act, *, payer: str, amount: Decimal) -> None:
+    payee, currency, entries = BUYER if payer == SELLER else SELLER, currency_of(delivery), []
     for party, signed in ((payer, -amount), (payee, amount)):
         if account := delivery.account_of(party):
             entries += ledger.through_margin(account, signed, currency, f"{delivery.reference} compensation", "Awarded")

@@ -14,6 +14,42 @@ from apps.workflow.records import Record
 SELLER, BUYER = PARTIES = ("seller", "buyer")
 
 
+class Disputable:
+    """How non-performance of a delivery, or of a position's notices, is dealt with. A family overrides its own."""
+
+    amicable_days: ClassVar[int] = 5  # before the clearing house passes an unsettled case to the Exchange
+    amicable_in_business_days: ClassVar[bool] = False
+    amicable_rule: ClassVar[str] = "I.17(a)"
+    # The rule under which the Exchange may itself decide any case, and fix an invoicing-back price.
+    exchange_determines_under: ClassVar[str] = ""
+    # A body that hears its disputes in place of the Delivery Committee, and the rule that says so.
+    outside_forum: ClassVar[str] = ""
+    outside_forum_rule: ClassVar[str] = ""
+    # The states in which a report against the seller may be about its documents (I.17(c)).
+    document_states: ClassVar[tuple[str, ...]] = ()
+    # Days of force majeure past the due date after which the contracts must be invoiced back, and the rule.
+    force_majeure_limit: ClassVar[tuple[int, str] | None] = None
+    force_majeure_in_business_days: ClassVar[bool] = False
+    # Whether those days run from any time limit that was missed, and not only from the last day for delivering.
+    force_majeure_from_any_limit: ClassVar[bool] = False
+
+    def forum(self) -> str:
+        """The outside body that would hear a dispute at this stage, or "" for the Delivery Committee."""
+        return self.outside_forum
+
+    def delivery_due_on(self) -> date | None:
+        """The last day for delivering, from which force majeure is counted. None counts from the failure."""
+        return None
+
+    def can_be_invoiced_back(self) -> bool:
+        """Whether long force majeure still leads to that."""
+        return False
+
+    def client_names(self) -> list[str]:
+        """The parties' named customers, in whom a panellist must have no interest."""
+        return []
+
+
 class DeliveryMonth(Record):
     """The clearing house's view of one period that goes to delivery: its board and its allocation."""
 
@@ -61,7 +97,7 @@ class TenderedParcel(models.Model):
         self.save(update_fields=["allocated"])
 
 
-class DeliveryPosition(Record):
+class DeliveryPosition(Disputable, Record):
     """One side of one account's open position. Accounts are never netted against each other."""
 
     prefix = "POS"
@@ -90,6 +126,14 @@ class DeliveryPosition(Record):
         return self.side == "short"
 
     @property
+    def party(self) -> str:
+        return SELLER if self.is_short else BUYER
+
+    def account_of(self, capacity: str) -> Account | None:
+        """Until allocation, the other party is the clearing house."""
+        return self.account if capacity == self.party else None
+
+    @property
     def retired_lots(self) -> int:
         """Lots that went to delivery while the period still traded. A later file of positions leaves them out."""
         return 0
@@ -99,7 +143,7 @@ class DeliveryPosition(Record):
         return self.lots - max(self.tendered_lots, self.allocated_lots) if self.is_short else 0
 
 
-class Delivery(Record):
+class Delivery(Disputable, Record):
     """Lots that move from a seller to a buyer. Where either is missing, that party is the clearing house."""
 
     prefix = "DLV"
@@ -108,21 +152,6 @@ class Delivery(Record):
     final_states: ClassVar[tuple[str, ...]] = ("adp", "invoiced_back")
     parties = {SELLER: "seller", BUYER: "buyer"}
     related: ClassVar[tuple[str, ...]] = ("period", "seller", "buyer")
-
-    # How its non-performance is dealt with. A family overrides what its own rules change.
-    amicable_days: ClassVar[int] = 5  # before the clearing house passes an unsettled case to the Exchange
-    amicable_in_business_days: ClassVar[bool] = False
-    amicable_rule: ClassVar[str] = "I.17(a)"
-    # The rule under which the Exchange may itself decide any case, and fix an invoicing-back price.
-    exchange_determines_under: ClassVar[str] = ""
-    # A body that hears its disputes in place of the Delivery Committee, and the rule that says so.
-    outside_forum: ClassVar[str] = ""
-    outside_forum_rule: ClassVar[str] = ""
-    # The states in which a report against the seller may be about its documents (I.17(c)).
-    document_states: ClassVar[tuple[str, ...]] = ()
-    # Days of force majeure past the due date after which the contracts must be invoiced back, and the rule.
-    force_majeure_limit: ClassVar[tuple[int, str] | None] = None
-    force_majeure_in_business_days: ClassVar[bool] = False
 
     period = models.ForeignKey(ContractPeriod, models.PROTECT, related_name="deliveries")
     seller = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
@@ -158,17 +187,15 @@ class Delivery(Record):
     def contract_value(self) -> tuple[Decimal, str]:
         return self.gain_to_buyer(Decimal(0), self.price or Decimal(0))
 
-    def forum(self) -> str:
-        """The outside body that would hear a dispute at this stage, or "" for the Delivery Committee."""
-        return self.outside_forum
-
-    def delivery_due_on(self) -> date | None:
-        """The last day for delivering, from which force majeure is counted. None counts from the failure."""
-        return None
+    def can_be_invoiced_back(self) -> bool:
+        return not self.closed
 
     def clients(self) -> list[str]:
-        """The parties' named customers, in whom a panellist must have no interest."""
+        """A family's own list, for `client_names`."""
         return []
+
+    def client_names(self) -> list[str]:
+        return self.clients()
 
     def provisional_amount(self) -> Decimal | None:
         """What the invoice comes to, if that is known before it is issued."""

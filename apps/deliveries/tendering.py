@@ -6,7 +6,7 @@ from apps.deliveries.actions import position_state
 from apps.deliveries.models import DeliveryMonth, DeliveryPosition
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act, london
-from apps.workflow.declarations import TimeLimit
+from apps.workflow.declarations import TimeLimit, limits_of
 
 POSITION_STATES = ("open", "tendered", "allocated", "dropped")
 
@@ -50,6 +50,8 @@ def count_tender(position: DeliveryPosition, act: Act, lots: int, what: object) 
     act.say(f"{position.account} tendered {what}.{rest}")
     if left:
         act.keep_open()
+    elif asking := limits_of(type(position)).get("tender_time"):
+        act.cancel(asking)
     return position_state(position)
 
 

@@ -41,15 +41,15 @@ def _decisions(pdf: Pdf, case: Case) -> None:
 
 def evidence(pdf: Pdf, case: Case, viewer: Viewer) -> None:
     _decisions(pdf, case)
-    pdf.heading(f"Evidence: the journal of {case.delivery}")
+    pdf.heading(f"Evidence: the journal of {case.matter}")
     chronology(pdf, delivery_journal(case, viewer))
 
 
 def determination(case: Case, viewer: Viewer) -> bytes:
-    delivery = case.delivery
+    matter, kind = case.matter, "Delivery" if case.delivery else "Position"
     pdf = Pdf(f"Determination in {case}", "Confidential to those in the case, save for what is published under I.20.")
     parties = [(side.capitalize(), case.name_of(side)) for side in PARTIES]
-    pdf.facts([*parties, ("Contract", delivery.period), ("Delivery", f"{delivery}, {delivery.lots} lots")])
+    pdf.facts([*parties, ("Contract", matter.period), (kind, f"{matter}, {matter.lots} lots")])
     pdf.heading("The matter")
     for failure in case.failures:
         if not failure.get("after_determination"):

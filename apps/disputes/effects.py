@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from apps.contracts.reference import business_days
+from apps.deliveries.directions import currency_of
 from apps.deliveries.models import BUYER, SELLER
 from apps.disputes.fields import KINDS, check_directions
 from apps.disputes.models import FINDINGS, Case
@@ -49,7 +50,8 @@ def finding_words(case: Case, decision: dict[str, Any]) -> str:
 def decide(case: Case, act: Act, body: str, rule: str, directions: list[dict[str, Any]], **details: Any) -> str:
     """Record a decision, and carry out what binds at once. Returns it in words."""
     check_directions(directions, rule)
-    if (share := details.get("withheld_to_buyer") or 0) > (withheld := act.hold(case.delivery).withheld):
+    withheld = act.hold(case.delivery).withheld if case.delivery else 0
+    if (share := details.get("withheld_to_buyer") or 0) > withheld:
         raise Refusal.of_field("withheld_to_buyer", f"Only {withheld:,.2f} is withheld, not {share:,.2f}.", "K1.11(h)")
     ordered = sorted(directions, key=lambda each: list(KINDS).index(each["kind"]))
     kept = [jsonable(_carry_out(case, act, each, rule, share)) for each in ordered]
@@ -61,20 +63,23 @@ def decide(case: Case, act: Act, body: str, rule: str, directions: list[dict[str
 
 def _carry_out(case: Case, act: Act, direction: dict[str, Any], rule: str, share: Any) -> dict[str, Any]:
     direction, kind = {name: value for name, value in direction.items() if value not in (None, "")}, direction["kind"]
+    if kind in ("how_to_deliver", "invoice_back") and not case.delivery:
+        message = "These lots have no buyer yet. Allocate them first, and direct this in the delivery's case."
+        raise Refusal.of_field("directions", message, "I.17(d)", "no_delivery")
     if kind == "how_to_deliver":
         day = direction.setdefault("deliver_by", business_days().add(act.today, 5))
         if day < act.today:
             raise Refusal.of_field("directions", f"{london(day)} has passed. Direct a day that is to come.", rule)
-        act.do(case.delivery, "direct_delivery", text=direction.get("text", f"see {case}."), deliver_by=day)
+        act.do(case.matter, "direct_delivery", text=direction.get("text", f"see {case}."), deliver_by=day)
     elif kind == "invoice_back":
-        act.do(case.delivery, "invoice_back", price=direction["price"])
-        act.do(case.delivery, "end_dispute", to_buyer=Decimal(share))
+        act.do(case.matter, "invoice_back", price=direction["price"])
+        act.do(case.matter, "end_dispute", to_buyer=Decimal(share))
         case.interim_payment = {}
         for deadline in (each for each in case.deadlines if each.key == "interim" and each.outstanding):
             act.close(deadline, deadline.State.CANCELLED)
     elif kind == "compensation":
-        direction["currency"] = case.subject.contract_value()[1]
-        act.do(case.delivery, "compensate", payer=direction["against"], amount=direction["amount"])
+        direction["currency"] = currency_of(case.subject)
+        act.do(case.matter, "compensate", payer=direction["against"], amount=direction["amount"])
     else:
         direction.setdefault("currency", "USD")
         cited = "I.19(g)" if kind == "appeal_costs" else "I.18(i)(iii)"
@@ -85,7 +90,7 @@ def _carry_out(case: Case, act: Act, direction: dict[str, Any], rule: str, share
 def bind_costs(case: Case, act: Act, only: str = "") -> None:
     """Make payable the costs that are not yet, or `only` those against one party."""
     for costs in case.costs:
-        member, amount = getattr(case.delivery, costs["against"]), Decimal(costs["amount"])
+        member, amount = case.member_on(costs["against"]), Decimal(costs["amount"])
         if member and amount and not costs["charge"] and only in ("", costs["against"]):
             charge = charges.levy(act, member, amount, costs["currency"], KINDS[costs["kind"]][0], costs["rule"])
             costs["charge"] = charge.pk
@@ -104,7 +109,7 @@ def set_costs_aside(case: Case, act: Act, sides: set[str]) -> None:
 
 
 def end_dispute(case: Case, act: Act, to_buyer: Any = 0) -> None:
-    if not any(each["kind"] == "invoice_back" for each in case.directions):
+    if case.delivery and not any(each["kind"] == "invoice_back" for each in case.directions):
         act.do(case.delivery, "end_dispute", to_buyer=Decimal(to_buyer or 0))
 
 
@@ -114,8 +119,9 @@ def finalise(case: Case, act: Act, deadline: int | None = None) -> str:
     finding = case.finding or case.decisions[-1]
     end_dispute(case, act, finding.get("withheld_to_buyer"))
     if finding.get("finding") == "failed_to_perform":
-        text = f"{finding_words(case, finding)} on {case.delivery}, as found by the {finding['body']}."
-        act.offence(finding["against"], _ITEMS[finding["against"]], text, "I.18(j)", deadline=deadline)
+        text = f"{finding_words(case, finding)} on {case.matter}, as found by the {finding['body']}."
+        item = _ITEMS[finding["against"]] if case.delivery else ""  # the Schedule has none for a position's notice
+        act.offence(finding["against"], item, text, "I.18(j)", deadline=deadline)
     if unheard := [each for each in case.failures if each.get("after_determination")]:
         kinds = ", ".join(dict.fromkeys(each["kind"].replace("_", " ") for each in unheard))
         text = f"Failures since the determination ({kinds}) were not before the Panel. Report any that persists."

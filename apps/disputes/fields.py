@@ -21,8 +21,8 @@ KINDS: dict[str, tuple[str, tuple[str, ...], tuple[str, ...]]] = {
 
 
 def code_of(record: Any, side: str) -> str:
-    delivery = record.delivery if isinstance(record, Case) else record
-    return side if delivery.seller_id == delivery.buyer_id else str(getattr(delivery, side) or "clearing-house")
+    members = {each: record.member_on(each) if isinstance(record, Case) else getattr(record, each) for each in PARTIES}
+    return side if len(set(members.values())) == 1 else str(members[side] or "clearing-house")
 
 
 class Side(Choice):

@@ -19,7 +19,9 @@ def _amicable(case: Case, cause: datetime, qualifier: str = "") -> Due:
     first, delivery = case.failures[0], case.subject
     if first["kind"] != "tender":
         count = timing.business_days if delivery.amicable_in_business_days else timing.days
-        return count(delivery.amicable_days, "the failure coming to light")(case, cause)
+        since = datetime.fromisoformat(first["failed_at"]) if first.get("failed_at") else cause
+        due = count(delivery.amicable_days, "the failure coming to light")(case, since)
+        return Due(max(due.at, cause), due.working)
     failed = london_date(datetime.fromisoformat(first.get("failed_at") or first["at"]))
     day = business_days().add(failed, 1)
     if at(day, "09:00") > cause:

@@ -1,4 +1,6 @@
-from apps.deliveries.models import Delivery
+from typing import Any
+
+from apps.deliveries.models import Delivery, DeliveryPosition
 from apps.disputes.actions.reporting import failure_of
 from apps.disputes.models import BEFORE_REFERRAL, Case
 from apps.disputes.proceedings.models import Panellist
@@ -8,16 +10,30 @@ from apps.workflow.acts import Act
 from apps.workflow.events import FAILURE, MISS_WITHDRAWN, Event, guard, on
 
 
+def _matter(record: object) -> dict[str, Any]:
+    kinds = {"delivery": Delivery, "position": DeliveryPosition}
+    return {name: record for name, model in kinds.items() if isinstance(record, model)}
+
+
 def open_case(record: object) -> Case | None:
-    return Case.objects.filter(delivery=record, closed_at=None).first() if isinstance(record, Delivery) else None
+    return Case.objects.filter(**matter, closed_at=None).first() if (matter := _matter(record)) else None
 
 
 @on(FAILURE)
 def open_or_join_a_case(event: Event) -> None:
-    if isinstance(event.record, Delivery):
-        entry, data = event.entry, event.data
-        failure = failure_of(data["failure"], data["against"], entry.text, entry.rule, event.act, data)
-        event.act.do(open_case(event.record) or Case(delivery=event.record), "record_failure", failure=failure)
+    record, entry, data, act = event.record, event.entry, event.data, event.act
+    if not (matter := _matter(record)):
+        return
+    against = record.party if "position" in matter else data["against"]
+    failure = failure_of(data["failure"], against, entry.text, entry.rule, act, data)
+    # A failure that began on a position. Its case gives way to those of the deliveries, at the stage that it reached.
+    earlier = Case.objects.filter(position=data["position"]).order_by("pk").last() if data.get("position") else None
+    earlier = earlier if earlier and earlier.state in (*BEFORE_REFERRAL, "continued") else None
+    if earlier:
+        failure["to_exchange"] = earlier.journal.filter(state="with_exchange").exists()
+    case = act.do(open_case(record) or Case(**matter), "record_failure", failure=failure)
+    if earlier:
+        act.do(earlier, "continue_on_delivery", kind=failure["kind"], later=case)
 
 
 @on(MISS_WITHDRAWN)

@@ -1,8 +1,11 @@
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from django.db.models import Q
+
 from apps.contracts.presentation import MARKET
-from apps.deliveries.models import BUYER, SELLER, Delivery, DeliveryMonth
+from apps.deliveries.models import BUYER, SELLER, Delivery, DeliveryMonth, DeliveryPosition
 from apps.disputes import documents, effects
 from apps.disputes.actions.appealing import APPEALABLE, GROUNDS
 from apps.disputes.fields import KINDS
@@ -46,6 +49,15 @@ def _appeals(case: Case, viewer: Viewer) -> list[dict[str, Any]]:
     ]
 
 
+def _on_side(party: str, side: str, rows: Any, code: str) -> Any:
+    held = Q(position__side=side, position__account__member__code__iexact=code)
+    return rows.filter(held | Q(**{f"delivery__{party}__code__iexact": code}))
+
+
+def _about(case: Case) -> list[str]:
+    return [kind.replace("_", " ") for kind in case.about]
+
+
 def _offer(case: Case) -> str:
     return " ".join(f"{case.name_of(side)}: {offer['terms']}" for side, offer in case.offers.items())
 
@@ -53,15 +65,17 @@ def _offer(case: Case) -> str:
 describe(
     Case,
     Fact("delivery", kind="link", audience=(SELLER, BUYER, *STAFF), listed=True),
-    Fact("contract", get=lambda case: str(case.delivery.period), listed=True),
+    Fact("position", kind="link", audience=(SELLER, BUYER, *STAFF)),
+    Fact("contract", get=lambda case: str(case.matter.period), listed=True),
     Fact(SELLER, get=lambda case: case.name_of(SELLER), listed=True),
     Fact(BUYER, get=lambda case: case.name_of(BUYER), listed=True),
-    Fact("about", get=lambda case: [kind.replace("_", " ") for kind in case.about], kind="list", listed=True),
+    Fact("about", get=_about, kind="list", listed=True),
     Fact("opened_at", "Opened", kind="instant", listed=True),
-    Fact("lots", get="delivery.lots", kind="integer"),
+    Fact("lots", get="matter.lots", kind="integer"),
     Fact("price", "Contract price", "delivery.price", "decimal"),
     Fact("delivery_stage", get="subject.state_label"),
-    Fact("withheld", get=lambda case: case.delivery.withheld or None, kind="money"),
+    Fact("continued_in", get="docket.continued_in", kind="list"),
+    Fact("withheld", get=lambda case: case.withheld or None, kind="money"),
     Fact("urgent", get=lambda case: case.urgent or None, kind="boolean"),
     Fact("forum", "Heard by"),
     Fact("offer", "Terms to confirm", _offer),
@@ -104,7 +118,7 @@ describe(
         "evidence",
         get=lambda case: [
             {"at": entry.at, "actor": entry.actor, "text": entry.text, "rule": entry.rule}
-            for entry in case.delivery.journal.order_by("sequence")
+            for entry in case.matter.journal.order_by("sequence")
             if INSIDERS in entry.audience
         ],
         kind="list",
@@ -118,10 +132,27 @@ Collection(
     "Proceedings",
     (*MARKET, Role.SECRETARY, Role.COMMITTEE, Role.EXPERT),
     [
-        Filter(SELLER, "delivery__seller__code", roles=Case.seen_by),
-        Filter(BUYER, "delivery__buyer__code", roles=Case.seen_by),
+        Filter(SELLER, roles=Case.seen_by, narrow=partial(_on_side, SELLER, "short")),
+        Filter(BUYER, roles=Case.seen_by, narrow=partial(_on_side, BUYER, "long")),
     ],
     "The cases that you are in, and those whose outcome has been published.",
 )
 describe(Delivery, Related("cases", "delivery", without=("delivery", "contract", SELLER, BUYER, "published_at")))
 describe(DeliveryMonth, Related("cases", "delivery__period__delivery_month", without=("contract", "published_at")))
+describe(
+    DeliveryPosition, Related("cases", "position", without=("delivery", "contract", SELLER, BUYER, "published_at"))
+)
+describe(
+    DeliveryMonth,
+    Table(
+        "position_cases",
+        "Cases on positions",
+        lambda month, viewer: Case.loaded().filter(position__period=month.period_id).order_by("pk"),
+        [
+            Fact("case", get=lambda case: case, kind="link"),
+            Fact("member", get="position.account.member.code"),
+            Fact("about", get=_about, kind="list"),
+            Fact("state", get="state_label"),
+        ],
+    ),
+)

@@ -17,10 +17,13 @@ AGED = {"weighed_on": "2023-11-30"}
 
 @pytest.fixture
 def cocoa(rehearse):
-    def open_desk(held, *warrants, product="london-cocoa", **more):
+    def open_desk(held, *warrants, product="london-cocoa", notices=True, **more):
         stock = [{**AGED, **each} for each in warrants]
         more = {"prices": {"final": "2000", "interest_rate": "5"}, **more}
-        return rehearse("2024-05-16T09:00", **script(product, "2000", held, stock, **more))
+        desk = rehearse("2024-05-16T09:00", **script(product, "2000", held, stock, **more))
+        for buyer in [member for member, lots in held.items() if lots > 0 and notices]:
+            desk.do(buyer, "give_position_notice")
+        return desk
 
     return open_desk
 
@@ -137,7 +140,8 @@ def test_an_unanswered_direction_stands_and_cash_settlement_frees_the_unit(cocoa
     desk = cocoa({"ALD": -10, "BRK": 6, "CED": 4}, {"number": "L", "unit": "large"})
     desk.do("ALD", "tender", warrants=["L"])
     desk.at("2024-05-16T11:00").do(HOUSE, "direct_conversion", "ALD", warrant="L")
-    desk.at("2024-05-17T13:00").do(HOUSE, "allocate")
+    assert desk.at("2024-05-17T13:00").report()["cases"]["ALD"]["stage"] == "amicable"
+    desk.do(HOUSE, "allocate")
     assert failures() == [("conversion", "seller")] * 2
     assert "not yet converted" in desk.refused("ALD", "complete_conversion", PAIR).message
     light = [{"number": f"N{n}", "unit": "standard", "gross_weight": "9.8"} for n in range(10)]

@@ -11,8 +11,9 @@ from apps.deliveries.gasoil.models import (
     GasoilMonth,
     GasoilPosition,
 )
+from apps.deliveries.missing_tenders import LaterTender
 from apps.deliveries.models import BUYER, SELLER
-from apps.deliveries.timing import HOUR, next_business_day, same_day
+from apps.deliveries.timing import next_business_day, same_day
 from apps.members.models import STAFF, Role
 from apps.rulebook.calendars import DAY, at, end_of
 from apps.workflow.declarations import Due, TimeLimit
@@ -50,18 +51,8 @@ TENDER = on_position(
     "tender", "Tender the whole short position", "K1.2(b)", "holder", _tender_deadline, offences=("3.2",)
 )
 PREFERENCE = on_position("preference", "State a preference", "K1.3(b)", "holder", _tender_deadline, kind="right")
-TENDER_TIME = on_position(
-    "tender_time",
-    "Agree or impose a time for a missing tender",
-    "I.17(d)",
-    EXCHANGE,
-    lambda position, cause: cause + HOUR,
-    kind="target",
-    audience=STAFF,
-)
-LATER_TENDER = on_position(
-    "later_tender", "Tender by the time that the Exchange has set", "I.17(d)", "holder", late_refused=True
-)
+_MISSING = LaterTender(GasoilPosition, lambda position: position.period.instant("tender_deadline"))
+TENDER_TIME, LATER_TENDER = _MISSING.setting, _MISSING.later
 
 RANGE = on_delivery(
     "range", "Nominate a delivery range", "K1.5(b)", BUYER, timing.range_day("10:00"), offences=("3.3",)

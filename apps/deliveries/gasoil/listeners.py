@@ -1,11 +1,10 @@
 from apps.contracts.actions.periods import PRICED
 from apps.deliveries.families import Family
-from apps.deliveries.gasoil import limits
 from apps.deliveries.gasoil.actions.corrections import reprice_month
 from apps.deliveries.gasoil.models import GasoilMonth, GasoilPosition
 from apps.deliveries.gasoil.pricing import check_tick
 from apps.rulebook.families.gasoil.terms import GasoilTerms
-from apps.workflow.events import MISSED, Event, on
+from apps.workflow.events import Event, on
 
 Family(GasoilTerms, GasoilMonth, GasoilPosition, asks_for_final_price=True)
 
@@ -16,10 +15,3 @@ def take_the_final_price(event: Event) -> None:
     if isinstance(period.terms, GasoilTerms):
         check_tick(period.terms, period.final_price)
         reprice_month(period, event.act, event.data.get("reason", "The final settlement price is known."))
-
-
-@on(MISSED)
-def ask_the_exchange_for_a_time(event: Event) -> None:
-    position = event.record
-    if isinstance(position, GasoilPosition) and not position.deadline(limits.LATER_TENDER.key):
-        event.act.open(limits.TENDER_TIME)

@@ -28,6 +28,7 @@ from apps.rulebook.context import Line
 from apps.rulebook.register import Reading, Setting
 from apps.warehousing.models import COCOA, ROBUSTA, WHEAT
 from apps.workflow.acts import Act, london
+from apps.workflow.lateness import catch_up
 from apps.workflow.models import Deadline
 
 _DRAWS: dict[str, Any] = {"pro-rata": draws.pro_rata, "random": draws.draw_lots}
@@ -55,11 +56,21 @@ _DELIVERIES: dict[str, Any] = {COCOA: CocoaDelivery, ROBUSTA: RobustaDelivery, W
 
 
 class SoftBook(Book):
+    none_ready = ("No tender is waiting. Untendered lots are matched once the seller's time has passed.", "I.17(d)")
+
+    def __init__(self, month: Any, act: Act) -> None:
+        """A miss opens its case before the allocation that follows from it, even if the sweep is behind."""
+        super().__init__(month, act)
+        for position in dict.fromkeys([*(seller for seller, _ in self.sellers), *self.buyers]):
+            catch_up(position, act.at, act.transaction)
+
     def waits(self, index: int) -> bool:
         """Untendered lots are matched, and a case opens, unless staff have given the seller more time."""
         seller, parcel = self.sellers[index]
-        due = None if parcel else seller.deadline("tender")
-        return bool(due and due.outstanding and (due.state == Deadline.State.WAIVED or due.due_at >= self.act.at))
+        owed = () if parcel else filter(None, map(seller.deadline, ("tender", "later_tender")))
+        return any(
+            due.outstanding and (due.state == Deadline.State.WAIVED or due.due_at >= self.act.at) for due in owed
+        )
 
 
 @dataclass

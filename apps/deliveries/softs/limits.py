@@ -1,9 +1,11 @@
 """The time limits of the soft commodities, and what follows a miss. Each failure is a default in performance."""
 
+from datetime import datetime
 from functools import partial
 
 from apps.contracts.reference import business_days
-from apps.deliveries.models import BUYER, SELLER
+from apps.deliveries.missing_tenders import LaterTender
+from apps.deliveries.models import BUYER, SELLER, DeliveryPosition
 from apps.deliveries.softs import timing
 from apps.deliveries.softs.models import (
     INSPECTOR,
@@ -17,6 +19,7 @@ from apps.deliveries.softs.models import (
     SugarMonth,
     SugarPosition,
     WarrantDelivery,
+    WarrantPosition,
 )
 from apps.deliveries.softs.timing import answering, fixed, own, that_day
 from apps.deliveries.timing import next_business_day, same_day
@@ -51,12 +54,32 @@ PORT_REVIEW = TimeLimit(
 
 # Positions
 
-_TENDER = ("tender", "Tender the whole short position")
-COCOA_TENDER = TimeLimit(CocoaPosition, *_TENDER, "FFFF.4", HOLDER, fixed("tender_deadline"))
-DAILY_TENDER = TimeLimit(DailyPosition, *_TENDER, "HHHH.3, LLLL.5(d)", HOLDER, fixed("last_tender_deadline"))
-SUGAR_TENDER = TimeLimit(SugarPosition, *_TENDER, "JJJJ.2", HOLDER, fixed("tender_deadline"))
+NO_TENDER, NO_CONVERSION = "delivery_notice", "conversion"  # kinds of failure that go on to the deliveries
+
+
+def _tender(model: type[DeliveryPosition], rule: str, key: str) -> TimeLimit:
+    return TimeLimit(model, "tender", "Tender the whole short position", rule, HOLDER, fixed(key), failure=NO_TENDER)
+
+
+def _last_close(position: DeliveryPosition) -> datetime:
+    return timing.tender_closes(position.period, position.period.last_trading_day)
+
+
+COCOA_TENDER = _tender(CocoaPosition, "FFFF.4", "tender_deadline")
+DAILY_TENDER = _tender(DailyPosition, "HHHH.3, LLLL.5(d)", "last_tender_deadline")
+SUGAR_TENDER = _tender(SugarPosition, "JJJJ.2", "tender_deadline")
+LATER_WARRANTS, LATER_SUGAR = LaterTender(WarrantPosition, _last_close), LaterTender(SugarPosition, _last_close)
 POSITION_NOTICE = TimeLimit(
-    CocoaPosition, "position_notice", "Give the position notice", "FFFF.4", HOLDER, fixed("position_notice_deadline")
+    CocoaPosition,
+    "position_notice",
+    "Give the position notice",
+    "FFFF.4",
+    HOLDER,
+    fixed("position_notice_deadline"),
+    failure="position_notice",
+)
+NEW_POSITION_NOTICE = TimeLimit(
+    CocoaPosition, "new_position_notice", "Replace the position notice", "EEEE.13(c)", HOLDER, kind="right"
 )
 CONVERSION_ANSWER = TimeLimit(
     CocoaPosition,
@@ -65,6 +88,7 @@ CONVERSION_ANSWER = TimeLimit(
     "FFFF.5",
     HOLDER,
     fixed("conversion_answer_deadline"),
+    failure=NO_CONVERSION,
 )
 REVISION = TimeLimit(
     SugarPosition, "revision", "Revise the tender", "IIII.9(e)", HOLDER, fixed("revised_tender_deadline"), "right"
@@ -145,7 +169,7 @@ CONVERSION = on_cocoa(
     "EEEE.14(d), EEEE.15(d)",
     SELLER,
     own("conversion_deadline"),
-    failure="conversion",
+    failure=NO_CONVERSION,
 )
 DELAY = on_cocoa("delay", "Decide on the delay", "EEEE.15(f)", CLEARING_HOUSE, same_day("17:00"), kind="target")
 FINAL_INVOICE = on_cocoa(

@@ -9,7 +9,7 @@ from django.db.models import Q
 
 from apps.contracts.models import ContractPeriod
 from apps.contracts.reference import reference
-from apps.deliveries.models import Delivery, DeliveryPosition, ProposingMonth, TenderedParcel
+from apps.deliveries.models import Delivery, DeliveryPosition, Disputable, ProposingMonth, TenderedParcel
 from apps.members.models import Provider
 from apps.rulebook import Period, Refusal
 from apps.rulebook.calendars import DAY
@@ -56,6 +56,29 @@ class Soft:
         return name
 
 
+class SoftDefaults(Disputable):
+    """A default in performance, on a position or a delivery."""
+
+    amicable_in_business_days = force_majeure_in_business_days = force_majeure_from_any_limit = True
+
+
+class CocoaDefaults(SoftDefaults):
+    amicable_rule, exchange_determines_under, force_majeure_limit = "EEEE.18(f)", "EEEE.18(f)", (5, "EEEE.20(e)")
+
+
+class RobustaDefaults(SoftDefaults):
+    amicable_rule, exchange_determines_under, force_majeure_limit = "GGGG.16(g)", "GGGG.16(g)", (5, "GGGG.17(e)")
+
+
+class WheatDefaults(SoftDefaults):
+    amicable_rule, exchange_determines_under, force_majeure_limit = "KKKK.17(f)", "KKKK.17(f)", (5, "KKKK.14(c)")
+    force_majeure_in_business_days = False
+
+
+class SugarDefaults(SoftDefaults):
+    amicable_rule, exchange_determines_under, force_majeure_limit = "IIII.14(f)", "IIII.14(f)", (5, "IIII.15(a)(v)")
+
+
 class CocoaMonth(Soft, ProposingMonth):
     commodity = COCOA
 
@@ -99,6 +122,9 @@ class WarrantPosition(Soft, DeliveryPosition):
     def seller(self) -> Any:
         return self.account.member
 
+    def client_names(self) -> list[str]:
+        return [each["client"] for each in self.clients if each["client"] != self.account.code]
+
     def tender_fields(self, row: dict[str, Any]) -> dict[str, Any]:
         """A row of a file of tenders. The register, not the file, says where the goods are and where from."""
         rest = {key: item for key, item in row.items() if key not in ("warrant", "location", "origin")}
@@ -107,7 +133,7 @@ class WarrantPosition(Soft, DeliveryPosition):
         return {**rest, "warrants": [row["warrant"]]}
 
 
-class CocoaPosition(WarrantPosition):
+class CocoaPosition(CocoaDefaults, WarrantPosition):
     commodity = COCOA
 
     class Meta:
@@ -126,21 +152,21 @@ class DailyPosition(WarrantPosition):
         return self.period.delivery_month  # a tender brings the month's next allocation forward
 
 
-class RobustaPosition(DailyPosition):
+class RobustaPosition(RobustaDefaults, DailyPosition):
     commodity = ROBUSTA
 
     class Meta:
         proxy = True
 
 
-class WheatPosition(DailyPosition):
+class WheatPosition(WheatDefaults, DailyPosition):
     commodity = WHEAT
 
     class Meta:
         proxy = True
 
 
-class SugarPosition(Soft, DeliveryPosition):
+class SugarPosition(SugarDefaults, Soft, DeliveryPosition):
     commodity = SUGAR
 
     rejected_lots = models.PositiveIntegerField(default=0)
@@ -157,8 +183,6 @@ class SugarParcel(TenderedParcel):
 
 
 class SoftDelivery(Soft, Delivery):
-    amicable_in_business_days = True
-
     substitution = models.JSONField(default=dict)
     paid_on = models.DateField(null=True)
 
@@ -208,31 +232,29 @@ class WarrantDelivery(SoftDelivery):
     def delivery_due_on(self) -> date:
         return self.dates().day(self.key_of("settlement_day"))
 
+    def can_be_invoiced_back(self) -> bool:
+        return not (self.closed or self.title_passed)
+
     def tendered(self) -> list["TenderedUnit"]:
         return list(self.units.select_related("warrant__warehouse", "source__warrant").order_by("pk"))
 
 
-class RobustaDelivery(WarrantDelivery):
+class RobustaDelivery(RobustaDefaults, WarrantDelivery):
     commodity = ROBUSTA
-    amicable_rule, exchange_determines_under, force_majeure_limit = "GGGG.16(g)", "GGGG.16(g)", (5, "GGGG.17(e)")
-    force_majeure_in_business_days = True
 
     class Meta:
         proxy = True
 
 
-class WheatDelivery(WarrantDelivery):
+class WheatDelivery(WheatDefaults, WarrantDelivery):
     commodity = WHEAT
-    amicable_rule, exchange_determines_under, force_majeure_limit = "KKKK.17(f)", "KKKK.17(f)", (5, "KKKK.14(c)")
 
     class Meta:
         proxy = True
 
 
-class CocoaDelivery(WarrantDelivery):
+class CocoaDelivery(CocoaDefaults, WarrantDelivery):
     commodity = COCOA
-    amicable_rule, exchange_determines_under, force_majeure_limit = "EEEE.18(f)", "EEEE.18(f)", (5, "EEEE.20(e)")
-    force_majeure_in_business_days = True
     states = {
         **_SETTLING,
         "converted": "Converted",
@@ -328,11 +350,10 @@ class TenderedUnit(models.Model):
         return self.warrant.number if self.warrant else f"From {self.source}"
 
 
-class SugarDelivery(SoftDelivery):
+class SugarDelivery(SugarDefaults, SoftDelivery):
     """One shipment. What a nomination leaves over goes on as a delivery of its own."""
 
     commodity = SUGAR
-    amicable_rule = exchange_determines_under = "IIII.14(f)"
     outside_forum, outside_forum_rule = "the Refined Sugar Association", "IIII.18(c)"
     states = {
         "allocated": "Allocated",
@@ -386,6 +407,10 @@ class SugarDelivery(SoftDelivery):
 
     def delivery_due_on(self) -> date:
         return self.period.day("last_delivery_day") + self.extension * DAY
+
+    def can_be_invoiced_back(self) -> bool:
+        """From the tender on, force majeure extends the delivery period instead."""
+        return self.state == "untendered"
 
     def forum(self) -> str:
         """The Exchange's own route ends with the tender."""

@@ -231,7 +231,7 @@ def _withdrew(case: Case) -> set[str]:
 )
 def direct_withdrawal_costs(case: Case, act: Act, *, party: str, amount: Decimal, reason: str) -> None:
     """They are payable at once."""
-    member = getattr(case.delivery, party)
+    member = case.member_on(party)
     if party not in _withdrew(case) or not member:
         raise Refusal.of_field("party", f"{case.name_of(party)} is not a member that withdrew an appeal.", "I.19(f)")
     if Charge.objects.filter(subject=case.reference, member=member, rule="I.19(f)").exists():

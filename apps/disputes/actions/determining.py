@@ -1,12 +1,13 @@
 """The Delivery Panel: convening, directions and the determination (I.18)."""
 
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from apps.contracts.reference import business_days
+from apps.deliveries.directions import currency_of
 from apps.deliveries.models import PARTIES
-from apps.disputes import effects, limits
+from apps.disputes import effects, force_majeure, limits
 from apps.disputes.actions.exchange import TOLD, failer_field, who_failed
 from apps.disputes.benches import DELIVERY_PANEL
 from apps.disputes.fields import Side, directions_field, share_field
@@ -16,31 +17,20 @@ from apps.disputes.proceedings.filings import papers
 from apps.disputes.proceedings.models import CHAIR, Panellist
 from apps.members.models import Role
 from apps.rulebook import Refusal
-from apps.rulebook.calendars import DAY, london_date
-from apps.rulebook.register import Reading
 from apps.workflow.access import INSIDERS
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
-from apps.workflow.fields import Choice, Day, Flag, Money, Prose, Reason
+from apps.workflow.fields import Choice, Flag, Money, Prose, Reason
 from apps.workflow.models import Document
-
-Reading(
-    "case-force-majeure",
-    "I.18(i)",
-    "Force majeure is counted from the last day for delivery (for gasoil, of the range) to the day on which the Panel "
-    "finds that it ended, or else to the determination. Five Business Days bar a direction on how to deliver; J1.16's "
-    "five days, which are calendar days, require invoicing back. So do wheat's five days, and five Business Days for "
-    "cocoa and robusta.",
-)
 
 
 def take_in_evidence(case: Case) -> None:
     """A panel cannot open the delivery, so the documents that both parties have seen are put on the case."""
     held = set(case.documents.values_list("sha256", "lodged_at"))
-    for each in case.delivery.documents:
+    for each in case.matter.documents:
         if INSIDERS in each.audience and (each.sha256, each.lodged_at) not in held:
             kept = {name: getattr(each, name) for name in ("name", "sha256", "size", "lodged_by", "lodged_at")}
-            title = f"{each.title}, from {case.delivery}"[:200]
+            title = f"{each.title}, from {case.matter}"[:200]
             Document.objects.create(**case.key, **kept, title=title, audience=[INSIDERS])
 
 
@@ -71,23 +61,13 @@ def convene_panel(case: Case, act: Act, *, members: list[Panellist], chair: Pane
 
 
 def _check_force_majeure(case: Case, act: Act, kinds: set[str], lasted_until: date | None) -> str:
-    delivery, until = act.hold(case.delivery), lasted_until or act.today
-    if until > act.today:
-        raise Refusal.of_field("lasted_until", "That day is still to come. Leave it empty if the event goes on.")
-    first = min((datetime.fromisoformat(each["at"]) for each in case.failures), default=case.opened_at)
-    due = delivery.delivery_due_on() or london_date(first)
-    lasted = f"Force majeure lasted until {london(until)}, and delivery was due by {london(due)}."
-    if "how_to_deliver" in kinds and until >= business_days().add(due, 5):
+    """A Panel has the contract's limit, and one of its own."""
+    until, due = lasted_until or act.today, force_majeure.counted_from(case, act)
+    if "how_to_deliver" in kinds and business_days().add(due, 5) <= until <= act.today:
+        lasted = f"Force majeure lasted until {london(until)}, and performance was due by {london(due)}."
         message = f"{lasted} After 5 Business Days the Panel can only invoice back and award costs."
         raise Refusal("direction_barred", message, "I.18(i)")
-    days, rule = delivery.force_majeure_limit or (0, "")
-    limit, unit = due + days * DAY, "days"
-    if delivery.force_majeure_in_business_days:
-        limit, unit = business_days().add(due, days), "Business Days"
-    if rule and until >= limit and "invoice_back" not in kinds and not delivery.closed:
-        message = f"{lasted} After {days} {unit} the contracts must be invoiced back."
-        raise Refusal("must_invoice_back", message, delivery.cite(rule))
-    return lasted
+    return force_majeure.check_limit(case, act, kinds, lasted_until)
 
 
 @action(
@@ -100,7 +80,7 @@ def _check_force_majeure(case: Case, act: Act, kinds: set[str], lasted_until: da
     fields={
         "finding": Choice(FINDINGS),
         "against": failer_field(),
-        "lasted_until": Day(required=False, label="Force majeure lasted until", help_text="Empty if it goes on."),
+        "lasted_until": force_majeure.lasted_until_field(),
         "reasons": Prose(sample="Sample reasons."),
         "directions": directions_field(
             "how_to_deliver", "invoice_back", "costs", help_text="All but costs bind at once, and cannot be undone."
@@ -153,18 +133,18 @@ def give_directions(case: Case, act: Act, *, directions: list[dict[str, Any]], r
     by=CHAIR,
     source="panel",
     fields={"party": Side(label="To"), "amount": Money(min_value=Decimal("0.01")), "reason": Reason()},
-    when=lambda case: not case.delivery.closed and not case.interim_payment,
+    when=lambda case: case.delivery and not case.delivery.closed and not case.interim_payment,
     otherwise="The delivery is closed, or an interim payment already awaits the clearing house.",
     minor=True,
 )
 def direct_interim_payment(case: Case, act: Act, *, party: str, amount: Decimal, reason: str) -> None:
     """Where invoicing back is delayed. It needs the clearing house's agreement, and is set off afterwards."""
     panels.require_whole(case)
-    if not case.delivery.account_of(party):
+    if not case.matter.account_of(party):
         raise Refusal.of_field("party", "The clearing house cannot pay itself.", "I.18(i)(ii)")
     case.interim_payment = {"party": party, "amount": f"{amount:.2f}"}
     act.open(limits.INTERIM)
-    currency = case.subject.contract_value()[1]
+    currency = currency_of(case.subject)
     act.say(f"The Panel directs an interim payment of {currency} {amount:,.2f} to {case.name_of(party)}.")
 
 
@@ -181,7 +161,7 @@ _INTERIM: dict[str, Any] = {
 @action(Case, "Make the interim payment", **_INTERIM)
 def make_interim_payment(case: Case, act: Act) -> None:
     party, amount = case.interim_payment["party"], Decimal(case.interim_payment["amount"])
-    act.do(case.delivery, "pay_interim", party=party, amount=amount)
+    act.do(case.matter, "pay_interim", party=party, amount=amount)
     case.interim_payment = {}
     act.say(f"The clearing house agrees, and pays {case.name_of(party)} {amount:,.2f} on account.")
 

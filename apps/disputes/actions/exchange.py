@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from apps.deliveries.models import PARTIES
-from apps.disputes import effects, limits
+from apps.disputes import effects, force_majeure, limits
 from apps.disputes.actions.reporting import FORCE_MAJEURE, about_documents
 from apps.disputes.fields import FEE, Side, code_of, directions_field, fee_field, share_field
 from apps.disputes.models import BEFORE_REFERRAL, CHAIRMAN, FINDINGS, UNDER_APPEAL, Case
@@ -21,7 +21,11 @@ TOLD = (*OPERATORS, Role.SECRETARY)
 
 
 def defaulters(case: Case) -> list[Member]:
-    return [each for each in (case.delivery.seller, case.delivery.buyer) if each and each.defaulter_since]
+    return [each for each in map(case.member_on, PARTIES) if each and each.defaulter_since]
+
+
+def _body(case: Case) -> str:
+    return case.forum.removeprefix("the ")
 
 
 def ask_chairman(case: Case, act: Act, limit: TimeLimit) -> None:
@@ -31,7 +35,7 @@ def ask_chairman(case: Case, act: Act, limit: TimeLimit) -> None:
 
 
 def _levy_fee(case: Case, act: Act, side: str, amount: Decimal, what: str, rule: str) -> str:
-    member = getattr(case.delivery, side)
+    member = case.member_on(side)
     if not (member and amount):
         return ""
     if Charge.objects.filter(subject=case.reference, member=member, rule=rule).exists():
@@ -70,10 +74,10 @@ def refer(case: Case, act: Act, *, fee: Decimal, fee_from: list[str], urgent: bo
     if case.forum:
         if fee:
             raise Refusal.of_field("fee", "The fee is only for a referral to the Delivery Committee.", "I.18(b)")
-        act.say(f"The dispute is referred to the {case.forum} ({case.subject.outside_forum_rule}).")
+        act.say(f"The dispute is referred to the {_body(case)} ({case.subject.cite(case.subject.outside_forum_rule)}).")
         return "referred_outside"
-    payers = dict.fromkeys(getattr(case.delivery, side) for side in fee_from or PARTIES)
-    sides = [next(side for side in PARTIES if getattr(case.delivery, side) == payer) for payer in payers]
+    payers = dict.fromkeys(map(case.member_on, fee_from or PARTIES))
+    sides = [next(side for side in PARTIES if case.member_on(side) == payer) for payer in payers]
     fees = "".join(_levy_fee(case, act, side, fee, "Referral fee", "I.18(b)") for side in sides)
     ask_chairman(case, act, limits.CONVENING)
     act.say(f"The case is referred to the Delivery Committee{', as urgent' * urgent}.{fees}")
@@ -82,8 +86,11 @@ def refer(case: Case, act: Act, *, fee: Decimal, fee_from: list[str], urgent: bo
 
 def _power_to_determine(case: Case) -> str:
     """The rule under which the Exchange may decide this case itself."""
-    if case.subject.exchange_determines_under:
-        return case.subject.exchange_determines_under
+    if case.forum and not case.settlement:
+        rule = case.subject.cite(case.subject.outside_forum_rule)
+        raise Refusal("must_refer", f"This dispute is for {case.forum}. Refer the case.", rule)
+    if case.subject.exchange_determines_under and not case.forum:
+        return case.subject.cite(case.subject.exchange_determines_under)
     if FORCE_MAJEURE in case.about:
         raise Refusal("must_refer", "A claim of force majeure must be referred.", "I.18(a)(iii)")
     if case.documents_answer == "refused":
@@ -131,10 +138,10 @@ def _outcome_fields() -> dict[str, Any]:
     }
 
 
-def _conclude(case: Case, act: Act, body: str, rule: str, values: dict[str, Any]) -> None:
+def _conclude(case: Case, act: Act, body: str, rule: str, values: dict[str, Any], **more: str) -> None:
     against = who_failed(case, values["finding"], values["against"], rule)
     details = {name: values[name] for name in ("text", "finding", "withheld_to_buyer")}
-    words = effects.decide(case, act, body, rule, values["directions"], against=against, **details)
+    words = effects.decide(case, act, body, rule, values["directions"], against=against, **details, **more)
     act.say(f"The {body} has determined the matter, finally ({rule}). {words}".strip())
     effects.finalise(case, act)
 
@@ -146,14 +153,18 @@ def _conclude(case: Case, act: Act, body: str, rule: str, values: dict[str, Any]
     by=Role.EXCHANGE,
     source=BEFORE_REFERRAL,
     target="final",
-    fields=_outcome_fields(),
+    fields={**_outcome_fields(), "lasted_until": force_majeure.lasted_until_field()},
     meets=limits.REFERRAL,
     tell=OPERATORS,
 )
 def determine_by_exchange(case: Case, act: Act, **values: Any) -> None:
     """After a late settlement, on accepted documents, or where the contract's rules allow. It binds, with no appeal."""
     values["withheld_to_buyer"] = values["withheld_to_buyer"] or Decimal(case.settlement.get("withheld_to_buyer", 0))
-    _conclude(case, act, "Exchange", _power_to_determine(case), values)
+    rule, working = _power_to_determine(case), {}
+    if values["finding"] == FORCE_MAJEURE:
+        kinds = {each["kind"] for each in values["directions"]}
+        working["working"] = force_majeure.check_limit(case, act, kinds, values["lasted_until"])
+    _conclude(case, act, "Exchange", rule, values, **working)
 
 
 @action(
@@ -168,7 +179,7 @@ def determine_by_exchange(case: Case, act: Act, **values: Any) -> None:
 )
 def record_outcome(case: Case, act: Act, **values: Any) -> None:
     """What the outside body decided, under its own rules."""
-    _conclude(case, act, case.forum, case.subject.outside_forum_rule, values)
+    _conclude(case, act, _body(case), case.subject.cite(case.subject.outside_forum_rule), values)
 
 
 @action(

@@ -8,7 +8,7 @@ from apps.members.models import Role
 
 
 def _draft(case: Case) -> str:
-    lines = [f"A delivery of {case.delivery.lots} lots of {case.delivery.period}."]
+    lines = [f"A {'delivery' if case.delivery else 'position'} of {case.matter.lots} lots of {case.matter.period}."]
     for decision in case.decisions:
         parts = [decision.get("outcome", ""), f"{found}." if (found := effects.finding_words(case, decision)) else ""]
         parts += [effects.direction_words(case, each) for each in decision["directions"]]

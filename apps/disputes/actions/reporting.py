@@ -68,8 +68,7 @@ def _declare_reports(model: type[Delivery] | type[Case], source: str) -> None:
     @action(model, "Claim force majeure", rule="I.18(a)(iii)", fields=fields, **step)
     def claim_force_majeure(record: Any, act: Act, *, reason: str, **kept: Any) -> None:
         """The claim goes straight to the Exchange, which must refer it. Your deadlines run on in the meantime."""
-        delivery = record if isinstance(record, Delivery) else record.delivery
-        if act.capacities.isdisjoint(PARTIES) and delivery.seller_id and delivery.buyer_id:
+        if act.capacities.isdisjoint(PARTIES) and all(map(record.holders, PARTIES)):
             raise Refusal("forbidden", "Only a party can claim force majeure.", "I.18(a)(iii)")
         act.say(f"{act.actor} claims force majeure.")
         _raise(record, act, FORCE_MAJEURE, "", f"{act.actor} claims force majeure: {reason}", "I.18(a)(iii)")
@@ -113,7 +112,7 @@ def record_failure(case: Case, act: Act, *, failure: dict[str, Any]) -> str | No
     act.say(f"{'A case opens' if first else 'A further failure joins the case'}. {failure['text']}")
     case.failures = [*case.failures, failure | {"after_determination": case.state in ("determined", *UNDER_APPEAL)}]
     if case.state in BEFORE_REFERRAL:
-        case.forum = act.hold(case.delivery).forum()
+        case.forum = act.hold(case.matter).forum()
         case.documents_answer = "" if failure["kind"] == "documents" else case.documents_answer
     if case.state == "amicable" and (failure["kind"] == FORCE_MAJEURE or failure["to_exchange"]):
         return pass_on(case, act)
@@ -128,6 +127,31 @@ def withdraw_failure(case: Case, act: Act, *, deadline: int, because: str) -> st
     case.failures = [each for each in case.failures if each["deadline"] != deadline]
     act.say(because)
     return "withdrawn" if not case.failures and case.state in BEFORE_REFERRAL else None
+
+
+@action(Case, "Continued", rule="I.17(d)", by=SYSTEM, source=(*BEFORE_REFERRAL, "continued"), target=("continued",))
+def continue_on_delivery(case: Case, act: Act, *, kind: str, later: Case) -> str | None:
+    case.failures = [each for each in case.failures if each["kind"] != kind]
+    case.note_down(continued_in=list(dict.fromkeys([*case.docket.get("continued_in", ()), later.reference])))
+    act.say(f"Lots are now matched to a buyer, as {later.delivery}. The matter goes on in {later}.")
+    return None if case.failures else "continued"
+
+
+@action(
+    Case,
+    "Take no further step",
+    rule="EEEE.18(j), GGGG.16(k), IIII.14(j), KKKK.17(j)",
+    by=Role.CLEARING_HOUSE,
+    source=BEFORE_REFERRAL,
+    target="not_pursued",
+    fields={"reason": Reason()},
+    when=lambda case: case.position_id and FORCE_MAJEURE not in case.about,
+    otherwise="Only a case on a position's notice ends so, and not once force majeure is claimed.",
+    tell=OPERATORS,
+)
+def take_no_further_step(case: Case, act: Act, *, reason: str) -> None:
+    """Where a late or missing notice has done no harm. The miss stays on the record, and no right is waived."""
+    act.say("The clearing house takes no further step.")
 
 
 def _offered(name: str) -> Any:
@@ -150,7 +174,7 @@ def _offered(name: str) -> Any:
 )
 def settle_amicably(case: Case, act: Act, *, terms: str, withheld_to_buyer: Decimal) -> str | None:
     """It counts once both parties have given the same terms. After the amicable period, the Exchange still decides."""
-    if withheld_to_buyer > (withheld := case.delivery.withheld):
+    if withheld_to_buyer > (withheld := case.withheld):
         raise Refusal.of_field("withheld_to_buyer", f"Only {withheld:,.2f} is withheld.", "K1.11(h)")
     offer = {"terms": " ".join(terms.split()), "withheld_to_buyer": f"{withheld_to_buyer:.2f}"}
     case.offers = {side: each for side, each in case.offers.items() if each == offer}
@@ -195,9 +219,9 @@ def about_documents(failure: dict[str, Any]) -> bool:
 
 
 def _documents_in_question(case: Case) -> bool:
-    family: Any = apps.get_model(case.delivery.variant)
-    reported = any(map(about_documents, case.failures)) and case.delivery.state in family.document_states
-    return not case.documents_answer and ("documents" in case.about or reported)
+    family: Any = apps.get_model(case.matter.variant)
+    reported = any(map(about_documents, case.failures)) and case.matter.state in family.document_states
+    return bool(case.delivery_id) and not case.documents_answer and ("documents" in case.about or reported)
 
 
 _DOCUMENTS: dict[str, Any] = {

@@ -1,18 +1,17 @@
 """Tenders and preferences (K1.2, K1.3), a missing tender (I.17(d)), and deposits."""
 
-from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from apps.deliveries import actions as shared
 from apps.deliveries import tendering
 from apps.deliveries.gasoil import limits
-from apps.deliveries.gasoil.limits import CLEARING_HOUSE, EXCHANGE
+from apps.deliveries.gasoil.limits import CLEARING_HOUSE
 from apps.deliveries.gasoil.models import LOCATIONS, GasoilPosition, Parcel
 from apps.rulebook import Refusal
-from apps.workflow.acts import Act, london
+from apps.workflow.acts import Act
 from apps.workflow.declarations import ANY, SYSTEM, action
-from apps.workflow.fields import Choice, Flag, Instant, Lots, Money, Pick, Reason, Several, group
+from apps.workflow.fields import Choice, Flag, Lots, Money, Pick, Reason, Several, group
 
 
 def location_field(**options: Any) -> Choice:
@@ -66,10 +65,7 @@ def tender(position: GasoilPosition, act: Act, *, lots: int, location: str, duty
     parcel = Parcel.objects.create(
         position=position, lots=lots, location=location, duty_paid=duty_paid, tendered_at=act.at
     )
-    state = tendering.count_tender(position, act, lots, parcel)
-    if not position.untendered_lots:
-        act.cancel(limits.TENDER_TIME)
-    return state
+    return tendering.count_tender(position, act, lots, parcel)
 
 
 def _unallocated(position: GasoilPosition) -> Any:
@@ -141,26 +137,6 @@ def state_preference(position: GasoilPosition, act: Act, *, parcels: list[dict[s
     act.keep_open()
     words = [f"{each['lots']} lots at {' or '.join(each['locations']).title() or 'any location'}" for each in parcels]
     act.say(f"{position.account} prefers {'; '.join(words)}.")
-
-
-@action(
-    GasoilPosition,
-    "Set a later time for the tender",
-    rule="I.17(d)",
-    by=EXCHANGE,
-    source="open",
-    fields={"time": Instant(label="Tender by"), "agreed": Flag(default=False, label="The seller has agreed this time")},
-    meets=limits.TENDER_TIME,
-    when=lambda position: position.untendered_lots,
-    otherwise="Nothing is left to tender.",
-)
-def set_tender_time(position: GasoilPosition, act: Act, *, time: datetime, agreed: bool) -> None:
-    """Consult the clearing house first. Lots untendered at that time are matched to a buyer, and a case opens."""
-    earliest = max(act.at, position.period.instant("tender_deadline"))
-    if time <= earliest:
-        raise Refusal.of_field("time", f"The time must be after {london(earliest)}.", "I.17(d)")
-    act.open(limits.LATER_TENDER, time)
-    act.say(f"The Exchange has {'agreed' if agreed else 'imposed'} {london(time)} as the time for the missing tender.")
 
 
 def _security(position: GasoilPosition) -> str:

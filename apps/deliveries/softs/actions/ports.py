@@ -62,7 +62,7 @@ def check_stuffing_rate(record: Any, rate: int | None) -> None:
     source="open",
     target=("open", "tendered"),
     fields={"lots": Lots(suggest=lambda position: position.untendered_lots), **tender_fields()},
-    meets=limits.SUGAR_TENDER,
+    meets=(limits.SUGAR_TENDER, limits.LATER_SUGAR.later),
     when=lambda position: position.is_short,
     otherwise="Only a short position can tender. This one is long.",
 )

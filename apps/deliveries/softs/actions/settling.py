@@ -24,10 +24,18 @@ from apps.workflow.fields import Day, Flag, Money, Reason, Text
 SALE = "EEEE.16(h), GGGG.14(h), LLLL.8(c)"
 
 
+def _carry_failure(delivery: SoftDelivery, act: Act, kind: str, what: str, rule: str, *deadline: str) -> None:
+    """A miss on the seller's position now concerns a buyer. Its time for a settlement runs on from the miss."""
+    short = act.hold(delivery.period.delivery_positions.get(account=delivery.seller_account, side="short"))
+    missed = short.deadline(*deadline)
+    failed_at = min(missed.due_at, act.at) if missed else act.at
+    act.failure(kind, SELLER, f"{delivery.seller} did not {what}.", rule, position=short.pk, failed_at=failed_at)
+
+
 def never_tendered(delivery: SoftDelivery, act: Act) -> str:
     act.say(f"{delivery.seller} is matched to {delivery.buyer} for {delivery.lots} lots that it has not tendered.")
     rule = "EEEE.16(j), GGGG.14(j), IIII.14(c), KKKK.17"
-    act.failure("delivery_notice", SELLER, f"{delivery.seller} did not tender in time.", rule)
+    _carry_failure(delivery, act, limits.NO_TENDER, "tender in time", rule, "tender")
     return "untendered"
 
 
@@ -65,7 +73,8 @@ def _await_conversion(delivery: CocoaDelivery, act: Act, source: TenderedUnit) -
     assert source.direction and source.warrant
     delivery.converted_from = source.warrant.unit
     if not source.direction.answer:
-        act.failure("conversion", SELLER, f"{delivery.seller} did not answer the direction to convert.", "EEEE.16(j)")
+        missed = (limits.CONVERSION_ANSWER.key, source.direction.number)
+        _carry_failure(delivery, act, limits.NO_CONVERSION, "answer the direction to convert", "EEEE.16(j)", *missed)
         if not act.hold(source.warrant).conversion:
             sizes = {"large": source.direction.large, "standard": source.direction.standard}
             act.do(source.warrant, "mark_for_conversion", sizes=sizes)

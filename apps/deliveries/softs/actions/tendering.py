@@ -22,12 +22,32 @@ from apps.rulebook.allocation.book import counted
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import ANY, SYSTEM, TimeLimit, action, limits_of
 from apps.workflow.fields import Lots, Reason, Several, Text, group
+from apps.workflow.lateness import excuse
 
 RULE = "EEEE.12, GGGG.12, LLLL.5"
 
 
 def keep_due(position: Any, act: Act) -> None:
-    tendering.keep_tender_due(position, act, limits_of(position.__class__)["tender"])
+    own = limits_of(position.__class__)
+    tendering.keep_tender_due(position, act, own["tender"], own["tender_time"], own["later_tender"])
+
+
+def _withdraw_needless_misses(position: Any, act: Act) -> None:
+    """The position was overstated, so nothing was owed. A notice that did come late stays late."""
+    needless = not position.untendered_lots if position.is_short else not position.lots
+    if needless and not position.journal.filter(kind="late").exists():
+        for due in [each for each in position.deadlines if each.key in ("tender", limits.POSITION_NOTICE.key)]:
+            if due.state == due.State.MISSED:
+                excuse(act, due, "the position was restated")
+
+
+def _ask_again(position: CocoaPosition, act: Act) -> None:
+    """A buyer whose position is restated after its notice was due is not in default for that."""
+    given, period = position.deadline(limits.POSITION_NOTICE.key), position.period
+    if given and not given.outstanding and act.at > given.due_at:
+        act.open(limits.NEW_POSITION_NOTICE, max(period.instant("allocation_deadline"), act.at))
+    elif not (given and given.outstanding):
+        act.open(limits.POSITION_NOTICE)
 
 
 def _declare_opening(month_model: Any, position_model: Any, *first: TimeLimit) -> None:
@@ -48,12 +68,13 @@ def _declare_opening(month_model: Any, position_model: Any, *first: TimeLimit) -
     @action(position_model, "Restated", by=SYSTEM, source=ANY, target=tendering.POSITION_STATES)
     def restate_position(position: Any, act: Act, *, lots: int) -> str:
         state = shared.restate_position(position, act, lots=lots)
+        _withdraw_needless_misses(position, act)
         keep_due(position, act)
         if state in ("open", "tendered"):
             tendering.reopen_month(position, act)
             if isinstance(position, CocoaPosition) and not position.is_short:
                 position.clients = []
-                act.open(limits.POSITION_NOTICE)
+                _ask_again(position, act)
         return state
 
 
@@ -89,7 +110,7 @@ def _replan(position: WarrantPosition, act: Act) -> None:
         "warrants": stock.stock_field(label="Your warrants"),
         "lots": Lots(required=False, help_text="As a check: the tender is refused if the warrants come to other lots."),
     },
-    meets=limits.COCOA_TENDER,
+    meets=(limits.COCOA_TENDER, limits.LATER_WARRANTS.later),
     when=lambda position: position.is_short,
     otherwise="Only a short position can tender. This one is long.",
 )
@@ -157,7 +178,7 @@ def _whole_position(position: WarrantPosition) -> list[dict[str, Any]]:
             sample=_whole_position,
         )
     },
-    meets=limits.POSITION_NOTICE,
+    meets=(limits.POSITION_NOTICE, limits.NEW_POSITION_NOTICE),
     when=lambda position: not position.is_short,
     otherwise="Only a buyer gives a position notice. This position is short.",
 )
@@ -165,7 +186,7 @@ def give_position_notice(position: CocoaPosition, act: Act, *, clients: list[dic
     """The lots for each client, so that large units can go to those who can take them. Replace it until 10:00."""
     tendering.after_cessation(position, act, "FFFF.2")
     given = position.deadline(limits.POSITION_NOTICE.key)
-    if position.clients and given and not given.outstanding:
+    if position.clients and given and not act.meeting:
         tendering.before_close(act, given.due_at, "EEEE.13(c)", "The clearing house can ask for a new notice.")
     if (total := sum(each["lots"] for each in clients)) != position.lots:
         message = f"The clients add up to {total} lots, but the position is {position.lots}."
@@ -185,5 +206,5 @@ def give_position_notice(position: CocoaPosition, act: Act, *, clients: list[dic
     minor=True,
 )
 def allow_new_position_notice(position: CocoaPosition, act: Act, *, reason: str) -> None:
-    act.open(limits.POSITION_NOTICE, max(position.period.instant("allocation_deadline"), act.at))
+    act.open(limits.NEW_POSITION_NOTICE, max(position.period.instant("allocation_deadline"), act.at))
     act.say("The buyer may replace its position notice.")
