@@ -32,14 +32,17 @@ def seal(why: Seal) -> Seal:
     return why
 
 
+def sealed(period: ContractPeriod) -> str | None:
+    return next(filter(None, (why(period) for why in _SEALS)), None)
+
+
 def check_open(period: ContractPeriod, act: Act, after_cessation: bool) -> None:
     """Positions freeze when trading ceases. Until a seal, they still take what belongs to the close."""
     if not after_cessation and act.at > ceases_at(period):
         message = f"Trading in {period} ceased at {london(ceases_at(period))}, so its positions are frozen."
         raise Refusal("positions_frozen", message, "I.3")
-    for why in _SEALS:
-        if because := why(period):
-            raise Refusal("positions_sealed", f"The positions of {period} can no longer change: {because}.", "I.3")
+    if because := sealed(period):
+        raise Refusal("positions_sealed", f"The positions of {period} can no longer change: {because}.", "I.3")
 
 
 def netted(positions: QuerySet[Position], *by: str) -> dict[tuple[Any, ...], int]:

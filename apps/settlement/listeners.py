@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 from apps.contracts.actions.periods import PRICED
 from apps.contracts.models import ContractPeriod
 from apps.contracts.prices.models import IN_FORCE, Price
-from apps.contracts.prices.table import PUBLISHED, settlement_price
+from apps.contracts.prices.table import PUBLISHED, on_present_terms, settlement_price
 from apps.members.models import STAFF
 from apps.positions.holdings import LOADED
 from apps.positions.importing.tallies import Mark, marks
@@ -49,12 +49,11 @@ def settle_to_the_days_prices(event: Event) -> None:
 
 
 def _mark(act: Act, period: ContractPeriod, price: Price) -> None:
-    assert price.price is not None
-    last = runs.latest(act.hold(period), price.start_date)
-    if last and (last.final or (last.day, last.price) == (price.day, price.price)):
+    last, figure = runs.latest(act.hold(period), price.start_date), on_present_terms(price)
+    if figure is None or (last and (last.final or (last.day, last.price) == (price.day, figure))):
         return
     try:
-        runs.settle(act, period, price.price, start_date=price.start_date, day=price.day)
+        runs.settle(act, period, figure, start_date=price.start_date, day=price.day)
     except Refusal as refusal:
         if refusal.code != "missing_setting":
             raise

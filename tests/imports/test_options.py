@@ -12,6 +12,7 @@ from apps.positions import holdings
 from apps.positions.models import Position
 from apps.rulebook.allocation.draws import draw_lots
 from apps.rulebook.calendars import LONDON
+from apps.settlement.expiry.models import FinalPrice
 from apps.settlement.models import Payment
 from apps.settlement.options import drawing, events
 from apps.settlement.options.models import Assignment, Instruction, OptionExpiry, OptionHolding
@@ -316,3 +317,20 @@ def test_a_registered_trade_owes_its_premium_and_a_cancellation_returns_it(rehea
     load(desk, trade.format("cancel"), "trades")
     assert set(Payment.objects.values_list("state", flat=True)) == {"netted"}
     assert not OptionHolding.objects.filter(held_lots__gt=0)
+
+
+@pytest.mark.parametrize("future", ["wti", "brent"])
+def test_an_expiry_that_outlasts_its_future_is_settled_in_cash(option, future):
+    desk = option("2024-04-22T09:00", f"{future}-option", "2024-06", pair("85", price="0"), by_hand=True)
+    load(desk, f"member,product,period,lots,price\nALD,{future},2024-06,1,80\nOUT,{future},2024-06,-1,80\n")
+    desk.at("2024-05-21T09:00").do("exchange", "override_price", FinalPrice.objects.get(), price="87.5")
+    for paid in Payment.objects.all():
+        desk.do("clearing-house", "confirm_payment", paid)
+    assert Payment.objects.filter(state="paid").count() == {"wti": 2, "brent": 0}[future]
+    desk.do("clearing-house", "enter_reference_price", price="86")
+    assert outcomes(desk) == {"85 call": {"exercised": 10}} and not desk.report()["futures"]
+    # (87.50 − 85) × 1,000 barrels × 10 lots
+    assert [(who, amount, due[:10]) for who, amount, due in payments()[-2:]] == [
+        ("ALD", "25000.00", "2024-05-22"),
+        ("BRK", "-25000.00", "2024-05-22"),
+    ]

@@ -1,6 +1,8 @@
 from datetime import date
 from decimal import Decimal
 
+import pytest
+
 from apps.contracts.models import ContractPeriod
 from apps.contracts.notices.models import Notice
 from apps.contracts.prices.recording import record_prices
@@ -110,8 +112,28 @@ def test_a_future_is_settled_on_its_old_lot_and_restruck_at_the_reference_price(
     carry_out(desk)
     assert holding() == [(5, 340, None)] and lots("abc-future", "2024-03", "2024-04") == [1500, 1000]
     assert earned("ALD") == 5 * 100
+    for day in (date(2024, 3, 5), date(2024, 3, 6)):  # any price of the contract sets off a look at the latest
+        record_prices(Act.unattached(), [price(Decimal(510), "abc-future", "2024-03", day=day, delta=1)], "Again")
+    assert earned("ALD") == 5 * 100
     desk.at("2024-03-15T17:00").do("exchange", "enter_final_price", ContractPeriod.objects.get(), price="342")
     assert earned("ALD") == 5 * 100 + 5 * 30
+
+
+@pytest.mark.parametrize(("applied", "day", "figure"), [("06T19:00", 6, 510), ("07T19:00", 7, 340)])
+def test_a_price_is_marked_on_the_terms_of_its_own_day(market, applied, day, figure):
+    """The cum day's price comes after the adjustment, or the ex day's comes before it."""
+    desk = announce(market("abc-future,2024-03,5,500"), "split", old_shares=2, new_shares=3)
+    desk.do("exchange", "confirm_adjustment", "abc", prices=[price("510", "abc-future", "2024-03")])
+    desk.at(f"2024-03-{applied}")
+    row = price(Decimal(figure + 3), "abc-future", "2024-03", day=date(2024, 3, day))
+    steps = [
+        lambda: desk.do(HOUSE, "apply_adjustment", "abc"),
+        lambda: record_prices(Act.unattached(), [row], "A test"),
+    ]
+    for step in steps if day == 6 else reversed(steps):
+        step()
+    # 10p on 1,000 shares, then from 340p on 1,500: to 513 × 2/3 = 342, or to 343.
+    assert earned("ALD") == 5 * 100 + 5 * (30 if day == 6 else 45)
 
 
 def test_a_second_action_builds_on_each_months_own_lot(market):

@@ -1,6 +1,6 @@
 """Reads the price table. Only official figures are given: an unofficial one may still change (TP 2.4.11)."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -8,6 +8,22 @@ from apps.contracts.prices.models import IN_FORCE, Price, subject_of
 
 # Event on a PriceList: its rows are now in force. Read them as `event.record.prices`.
 PUBLISHED = "pricelist.published"
+Adjuster = Callable[[Price, Decimal], Decimal | None]
+_ADJUSTERS: list[Adjuster] = []
+
+
+def adjuster(adjust: Adjuster) -> Adjuster:
+    """Let a lower app that changes a contract's terms carry its earlier prices over: `adjust(row, figure)`."""
+    _ADJUSTERS.append(adjust)
+    return adjust
+
+
+def on_present_terms(row: Price | None) -> Decimal | None:
+    """The figure for the contract as it now stands, after any corporate action. None if it has no such figure."""
+    figure = row.price if row else None
+    for adjust in _ADJUSTERS:
+        figure = adjust(row, figure) if row and figure is not None else None
+    return figure
 
 
 def settlement_price(

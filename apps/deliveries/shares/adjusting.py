@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from apps.contracts.models import ContractPeriod, TermsVersion
+from apps.contracts.prices.models import Price
+from apps.contracts.prices.table import adjuster
 from apps.contracts.reference import reference
 from apps.deliveries.retiring import mark_again, realise
 from apps.deliveries.shares import limits
@@ -18,7 +20,7 @@ from apps.rulebook import Period
 from apps.rulebook.calendars import DAY
 from apps.rulebook.editions import context_for
 from apps.rulebook.rounding import money
-from apps.settlement import payments
+from apps.settlement import payments, runs
 from apps.workflow.acts import Act
 
 
@@ -54,6 +56,23 @@ def _change_lots(record: CorporateAction, act: Act, product: str, held: list[Per
             why = f"{record}." if period in lots else f"Beyond the reach of {record.reference}."
             record.versions.add(add_terms(act, product, {"lot_size": lot}, period.first_day, why))
         last = period, lot
+
+
+@adjuster
+def _ex_entitlement(row: Price, figure: Decimal) -> Decimal | None:
+    """A future's price of the last cum day becomes its reference price (Policy 5.1). An older one is of no use."""
+    since = CorporateAction.objects.filter(
+        state="applied", share__contracts__product=row.product, cum_day__gte=row.day
+    ).order_by("cum_day", "pk")
+    for record in () if row.option_type else since:
+        trading = {"product": row.product, "period": row.period, "last_trading_day__gt": record.cum_day}
+        if ContractPeriod.objects.filter(**trading).exists():
+            result = adjustment(record, row.product, row.period, settlement_price=figure).result
+            if result["method"] in ("ratio", "fair_value"):
+                if result["method"] == "fair_value" or row.day < record.cum_day:
+                    return None
+                figure = result["reference_price"]
+    return figure
 
 
 def outcome(series: Series) -> str:
@@ -113,7 +132,8 @@ def carry_out(record: CorporateAction, act: Act, planned: list[Series]) -> int:
                 rows_now.update(**{"strike" if series.option_type else "price": series.new_price})
     for series in changed:
         if not series.option_type:
-            mark_again(act, series.period, series.new_price)
+            last = runs.latest(series.period)  # a later day's price is already on the new terms
+            mark_again(act, series.period, None if last and last.day > record.cum_day else series.new_price)
     closed = [series.period for series in changed if series.method == "fair_value"]
     for month in ShareMonth.objects.filter(period__in=closed, state="open").order_by("pk"):
         act.do(month, "close_month")

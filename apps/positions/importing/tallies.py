@@ -12,7 +12,7 @@ from django.db.models import BigIntegerField, Q, QuerySet, Sum
 from django.db.models.functions import Cast
 
 from apps.contracts.models import ContractPeriod
-from apps.contracts.prices.table import settlement_price
+from apps.contracts.prices.table import on_present_terms, settlement_price
 from apps.members.models import Account
 from apps.positions.models import Position
 from apps.positions.trades.models import Series
@@ -161,7 +161,7 @@ class Tally:
     def official(self, contract: Contract, today: date) -> int | None:
         period = self.period
         row = settlement_price(period.product, period.period, today, or_earlier=True, **series_of(contract)._asdict())
-        return _FIGURE.get_prep_value(row and row.price)
+        return _FIGURE.get_prep_value(on_present_terms(row))
 
     def is_snapshot(self, changes: list[Change], today: date) -> bool:
         """Each contract that it prices anew has one price, and that is the latest settlement price."""

@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from apps.contracts.prices.table import quotes, settlement_price
+from apps.contracts.prices.table import on_present_terms, quotes, settlement_price
 from apps.positions.trades.models import InContract
 from apps.positions.trades.parameters import trading_days
 
@@ -15,9 +15,8 @@ def marker_series(row: InContract) -> str:
 def price_on(row: InContract, day: date, marker: bool = False) -> Decimal | None:
     if marker:
         found = quotes(marker_series(row), [day]).get(day)
-    else:
-        found = settlement_price(row.period.product, row.period.period, day, **row.series._asdict())
-    return found.price if found else None
+        return found.price if found else None
+    return on_present_terms(settlement_price(row.period.product, row.period.period, day, **row.series._asdict()))
 
 
 def previous_settlement(row: InContract, day: date, marker: bool = False) -> Decimal | None:

@@ -10,7 +10,7 @@ from django.db.models import Sum
 from apps.positions import holdings
 from apps.rulebook.register import Reading
 from apps.settlement import payments
-from apps.settlement.options import book, drawing, premium, pricing, rules
+from apps.settlement.options import book, drawing, ended_futures, premium, pricing, rules
 from apps.settlement.options.book import Pool
 from apps.settlement.options.models import Assignment, OptionExpiry, OptionResult, Series
 from apps.workflow.acts import Act, london
@@ -107,13 +107,20 @@ class Run:
 
     def _open_futures(self) -> None:
         future, months, rows = self.period.terms.underlying, rules.futures(self.period), []
+        ended = ended_futures.among(self.act, future, months) if self.taken else {}
         for pool, result in self.taken:
             lots = result.lots if self._buys(pool) else -result.lots
             row = {"product": future, "lots": lots, "price": pool.series.strike, "customer": pool.customer}
-            rows += [(self.holdings[pool.account].account, {**row, "period": month}) for month in months]
+            rows += [(self.holdings[pool.account].account, {**row, "period": m}) for m in months if m not in ended]
             span = months[0] if len(months) == 1 else f"in each month from {months[0]} to {months[-1]}"
             side = "long" if lots > 0 else "short"
             result.working += f" Opens {abs(lots):,} {side} of {future} {span} at {pool.series.strike:f}."
+            for each in ended.values():
+                amount = each.close(self.holdings[pool.account].account, lots, pool.series.strike, pool.customer)
+                result.amount = amount + (result.amount or 0)
+                result.working += f" {each.period} has ended, so they are settled at once at {each.price:f}."
+        for each in ended.values():
+            each.instruct(self.act, self.key, self.period)
         # An option may expire with its future, whose trading has then ceased.
         holdings.add_positions(self.act, rows, after_cessation=True)
 
