@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from apps.contracts.reference import business_days
@@ -14,6 +15,7 @@ from apps.rulebook.register import Reading
 from apps.rulebook.rounding import money
 from apps.settlement import ledger
 from apps.settlement.models import DEFAULT_RULE, Payment, PaymentItem, Posting
+from apps.settlement.options.invoicing_back import AtIssue, options_at_issue
 from apps.settlement.payments import PAY_IN, in_words, owe, payable_at
 from apps.workflow.acts import Act
 from apps.workflow.declarations import TimeLimit, action
@@ -43,17 +45,21 @@ def _contract(item: PaymentItem) -> str:
     return f"{item.period.product} {item.period.period}{f' from {item.start_date}' if item.start_date else ''}"
 
 
-def _at_issue(payment: Payment) -> dict[str, tuple[PaymentItem, int]]:
+def _at_issue(payment: Payment) -> dict[str, AtIssue]:
     items = list(payment.items.exclude(lots=None).select_related("period").order_by("pk"))
     lots: Counter[str] = Counter()
     for item in items:
         lots[_contract(item)] += item.lots or 0
-    return {_contract(item): (item, lots[_contract(item)]) for item in items if lots[_contract(item)]}
+    futures = {
+        name: AtIssue(f"{lots[name]} lots, settled at {item.price}", partial(_close, payment, item, lots[name]))
+        for item in items
+        if lots[name := _contract(item)]
+    }
+    return futures | options_at_issue(payment)
 
 
 def _choices(payment: Payment | None) -> dict[str, str]:
-    found = _at_issue(payment) if payment else {}
-    return {name: f"{name}: {lots} lots, settled at {item.price}" for name, (item, lots) in found.items()}
+    return {name: f"{name}: {each.words}" for name, each in (_at_issue(payment) if payment else {}).items()}
 
 
 @action(
@@ -68,7 +74,7 @@ def _choices(payment: Payment | None) -> dict[str, str]:
 def request_invoicing_back(payment: Payment, act: Act, *, reason: str) -> None:
     """The Exchange then fixes the price at once. Force majeure is no excuse for a missed payment."""
     if not _at_issue(payment):
-        message = "This payment settles no open lots of a future. The debt stands: pursue it under the default rules."
+        message = "This payment has no lots that can be invoiced back. The debt stands: pursue it as a default."
         raise Refusal("nothing_at_issue", message, DEFAULT_RULE)
     act.open(PRICE)
 
@@ -103,7 +109,7 @@ def invoice_back(payment: Payment, act: Act, *, price: Decimal | None, prices: l
     # What is carried over has no lots, so that nothing can be invoiced back twice.
     kept: Any = payment.items.order_by("pk").values("pk", "matter", "description", "rule", "amount", "period_id")
     items = [PaymentItem(key=f"{payment.reference}:carried:{each.pop('pk')}", **each) for each in kept]
-    items += [_close(payment, act, *at_issue[name], fixed) for name, fixed in given]
+    items += [at_issue[name].close(act, fixed) for name, fixed in given]
     new = Payment(account=payment.account, currency=payment.currency, replaces=payment)
     new.due_at, new.rule, new.default_rule = payable_at(payment.due_at, act.at), payment.rule, payment.default_rule
     act.cancel(PAY_IN)
@@ -148,7 +154,7 @@ def charge_interest(payment: Payment, act: Act, *, funding_cost: Decimal) -> Non
     act.say(f"Default interest of {payment.currency} {interest:,.2f} is charged: {working}.")
 
 
-def _close(payment: Payment, act: Act, item: PaymentItem, lots: int, price: Decimal) -> PaymentItem:
+def _close(payment: Payment, item: PaymentItem, lots: int, act: Act, price: Decimal) -> PaymentItem:
     assert item.period
     answer = item.period.calculate(
         "cash_settlement", {"lots": lots, "contract_price": item.price, "final_price": price}

@@ -36,12 +36,12 @@ _DEFAULT_RULES = {
     **dict.fromkeys(("NNNN", "PPPP", "XXXX", "ZZZZ", "BBBBB", "DDDDD", "EEEEEE", "GGGGGG"), 8),
     **dict.fromkeys(("MMMMMM", "OOOOOO", "QQQQQQ", "SSSSSS"), 8),
     **dict.fromkeys(("GGGGG", "QQQQQ", "CCCCCC", "IIIIII", "KKKKKK"), 9),
-    **{"WWWWW": 13, "YYYYY": 13, "AAAAAA": 14, "UUUUU": 16, "KKKKK": 19},
+    **{"WWWWW": 13, "YYYYY": 13, "AAAAAA": 14, "UUUUU": 16, "KKKKK": 19, "MMMM": 10, "FFFFF1": 11},
 }
 
 
 def default_rule(terms: Terms) -> str:
-    section = terms.settlement_rule.partition(".")[0]
+    section = terms.section if terms.kind == "option" else terms.settlement_rule.partition(".")[0]
     return f"{section}.{_DEFAULT_RULES[section]}" if section in _DEFAULT_RULES else terms.settlement_rule
 
 

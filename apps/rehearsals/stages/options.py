@@ -12,7 +12,7 @@ from apps.positions.models import Position
 from apps.rehearsals.script import Step
 from apps.rehearsals.stage import Cue, Part
 from apps.settlement.options import rules
-from apps.settlement.options.models import OptionExpiry, OptionHolding, OptionResult
+from apps.settlement.options.models import ForceMajeureClaim, OptionExpiry, OptionHolding, OptionResult
 from apps.workflow.declarations import actions_of
 from apps.workflow.records import Record
 
@@ -44,7 +44,10 @@ class Options(Part):
 
     def candidates(self, step: Step, user: User, values: dict[str, Any]) -> Iterator[Record]:
         code, _, account = (step.on or str(user.member or "")).partition(" ")
-        if code and step.do in actions_of(OptionHolding):
+        if step.do in ("uphold_claim", "reject_claim"):
+            claims = ForceMajeureClaim.objects.filter(holding__expiry__in=self._expiries(), closed_at=None)
+            yield from (claims.filter(holding__account__member__code=code) if code else claims).order_by("pk")
+        elif code and step.do in actions_of(OptionHolding):
             own = OptionHolding.objects.filter(expiry__in=self._expiries(), account__member__code=code)
             account = values.pop("account", account)
             yield from sorted(

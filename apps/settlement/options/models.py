@@ -11,6 +11,18 @@ from apps.workflow.records import Record
 
 # Stands for each option's own rule on exercise, which its records cite in its place.
 EXERCISE_RULE = "on exercise"
+# Likewise. The Sections on oil, coal, gas, emissions and swap options have no such rule.
+FORCE_MAJEURE_RULE = "on force majeure"
+FORCE_MAJEURE_RULES = {
+    "MMMM": "MMMM.11(a)(ii)",
+    "FFFFF1": "FFFFF1.12(a)(ii)",
+    "IIIII": "IIIII.22(b)",
+    "KKKKK": "KKKKK.24(b)",
+    "MMMMM": "MMMMM.21(b)",
+    "WWWWW": "WWWWW.14(a)(ii)",
+    "YYYYY": "YYYYY.14(a)(ii)",
+    "AAAAAA": "AAAAAA.15(a)(ii)",
+}
 
 
 class OfSeries(models.Model):
@@ -34,6 +46,8 @@ class OptionRecord(Record):
 
     def cite(self, rule: str) -> str:
         expiry: Any = getattr(self, "expiry", self)
+        if rule == FORCE_MAJEURE_RULE:
+            return FORCE_MAJEURE_RULES.get(expiry.period.terms.section, "")
         return expiry.period.terms.exercise_rule if rule == EXERCISE_RULE else rule
 
 
@@ -129,12 +143,43 @@ class Assignment(OptionRecord, OfSeries):
         return Q(pk__in=drawn.values("assignment")) if user.member_id else None
 
 
+class ForceMajeureClaim(OptionRecord, OfSeries):
+    """A buyer's notice that an event beyond its control kept it from exercising before the options expired."""
+
+    prefix = "FMC"
+    states = {"notified": "With the Exchange", "invoiced_back": "Invoiced back", "rejected": "Rejected"}
+    final_states = ("invoiced_back", "rejected")
+    usual_course = ("notified", "invoiced_back")
+    parties = {"holder": "holding__account__member"}
+    related = ("holding__expiry__period", "holding__account__member")
+
+    holding = models.ForeignKey(OptionHolding, models.PROTECT, related_name="claims")
+    customer = models.CharField(max_length=100, blank=True)
+    events = models.TextField()
+    steps_taken = models.TextField()
+    price = FigureField(null=True)
+    amount = MoneyField(null=True)
+
+    class Meta:
+        verbose_name = "force majeure claim"
+
+    def __str__(self) -> str:
+        return f"Force majeure claim {self.reference}"
+
+    @property
+    def expiry(self) -> OptionExpiry:
+        return self.holding.expiry
+
+    def lock_first(self) -> Record:
+        return self.holding
+
+
 class OptionResult(OfSeries):
-    """What became of some lots: exercised, abandoned, lapsed, assigned, or not assigned."""
+    """What became of some lots: exercised, abandoned, lapsed, assigned, not assigned, or invoiced back."""
 
     holding = models.ForeignKey(OptionHolding, models.PROTECT, related_name="results")
     customer = models.CharField(max_length=100, blank=True)
-    outcome = models.CharField(max_length=12)
+    outcome = models.CharField(max_length=16)
     working = models.TextField(blank=True)
     amount = MoneyField(null=True)
     assignment = models.ForeignKey(Assignment, models.PROTECT, null=True, related_name="+")

@@ -4,8 +4,8 @@ from typing import Any
 from apps.contracts.presentation import MARKET, period_facts, period_filters
 from apps.members.models import STAFF, Account
 from apps.portal.describing import FOR_ALL, Collection, Download, Fact, Filter, Related, Table, Viewer, describe
-from apps.settlement.options import book, drawing, rules
-from apps.settlement.options.models import Assignment, OptionExpiry, OptionHolding
+from apps.settlement.options import book, drawing, invoicing_back, rules
+from apps.settlement.options.models import Assignment, ForceMajeureClaim, OptionExpiry, OptionHolding
 from apps.workflow import clock
 
 _SERIES = [Fact("series", get=lambda row: str(row["series"] if isinstance(row, dict) else row.series))]
@@ -90,6 +90,7 @@ describe(
             Fact("status"),
         ],
     ),
+    Related("force-majeure-claims", "holding", without=("member", "product", "period")),
 )
 Collection(
     "options",
@@ -99,6 +100,29 @@ Collection(
     MARKET,
     [Filter("member", "account__member__code"), *period_filters("expiry__period")],
     "Each account's options in one period. Open one to exercise or abandon, and to see what was assigned.",
+)
+
+describe(
+    ForceMajeureClaim,
+    Fact("member", get="holding.account.member.code", listed=True),
+    *period_facts("holding.expiry.period"),
+    Fact("series", get=lambda claim: str(claim.series), listed=True),
+    Fact("customer"),
+    Fact("lots", kind="integer", listed=True),
+    Fact("holding", "Options", kind="link"),
+    Fact("events", "What prevented the exercise"),
+    Fact("steps_taken", "Steps taken to exercise"),
+    Fact("intrinsic_value", "Intrinsic value at expiry", invoicing_back.intrinsic_value, "decimal"),
+    Fact("price", "Invoiced back at", kind="decimal", listed=True),
+    Fact("amount", "Owed to the buyer", kind="money"),
+)
+Collection(
+    "force-majeure-claims",
+    ForceMajeureClaim,
+    "Force majeure claims",
+    "Positions",
+    (),
+    [Filter("member", "holding__account__member__code"), *period_filters("holding__expiry__period")],
 )
 
 describe(

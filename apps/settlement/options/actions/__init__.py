@@ -1,1 +1,1 @@
-from apps.settlement.options.actions import expiry, notices  # noqa: F401
+from apps.settlement.options.actions import expiry, force_majeure, notices  # noqa: F401

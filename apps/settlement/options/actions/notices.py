@@ -1,7 +1,8 @@
 """What happens on a member's holding: its notices, and what comes of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from apps.rulebook import Refusal
@@ -10,7 +11,7 @@ from apps.settlement.options import book, limits, pricing, rules
 from apps.settlement.options.limits import NOTICES
 from apps.settlement.options.models import EXERCISE_RULE, Instruction, OptionHolding, OptionResult, Series, lots_of
 from apps.workflow.acts import Act, london
-from apps.workflow.declarations import SYSTEM, action
+from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Choice, Figure, Lots, Pick, Reason, Text
 
 Reading("withdrawing-an-option-notice", "N.5", "A notice can be withdrawn until that day's notices close.")
@@ -33,31 +34,34 @@ def _count(holding: OptionHolding, act: Act, held: int, written: int) -> None:
         act.open(NOTICES)
 
 
-def _free(holding: OptionHolding) -> dict[book.Pool, int]:
+def free_lots(holding: OptionHolding) -> dict[book.Pool, int]:
     """The lots held for which no notice stands."""
     asked = book.instructed(book.standing(holding=holding))
     held = book.pools(holding.period, [holding.account_id]).items()
     return {pool: lots - asked[pool, "exercise"] - asked[pool, "abandon"] for pool, lots in held if pool.held}
 
 
-def _suggest(name: str) -> Any:
-    def only(holding: OptionHolding) -> Any:
-        free = [{**pool.series._asdict(), **pool._asdict(), "lots": n} for pool, n in _free(holding).items() if n > 0]
+def series_fields(choose_from: Callable[[OptionHolding], dict[book.Pool, int]]) -> dict[str, Any]:
+    """They are filled in already where there is only one series to choose."""
+
+    def only(name: str, holding: OptionHolding) -> Any:
+        pools = choose_from(holding).items()
+        free = [{**pool.series._asdict(), **pool._asdict(), "lots": lots} for pool, lots in pools if lots > 0]
         return free[0][name] if len(free) == 1 else None
 
-    return only
+    return {
+        "option_type": Choice(["call", "put"], label="Type", suggest=partial(only, "option_type")),
+        "strike": Figure(suggest=partial(only, "strike")),
+        "lots": Lots(suggest=partial(only, "lots")),
+        "customer": Text(default="", suggest=partial(only, "customer"), help_text="Only for an account held gross."),
+    }
 
 
 def _notice(kind: str) -> dict[str, Any]:
     return {
         "rule": EXERCISE_RULE,
         "by": "holder",
-        "fields": {
-            "option_type": Choice(["call", "put"], label="Type", suggest=_suggest("option_type")),
-            "strike": Figure(suggest=_suggest("strike")),
-            "lots": Lots(suggest=_suggest("lots")),
-            "customer": Text(default="", suggest=_suggest("customer"), help_text="Only for an account held gross."),
-        },
+        "fields": series_fields(free_lots),
         "meets": NOTICES,
         "when": lambda holding: holding.held_lots and kind in holding.instructions_allowed,
         "otherwise": f"Only a buyer can {kind} an option, and only where its rules provide for such a notice.",
@@ -80,7 +84,7 @@ def _instruct(
     holding: OptionHolding, act: Act, kind: str, *, option_type: str, strike: Decimal, lots: int, customer: str
 ) -> None:
     period, rule = holding.period, holding.period.terms.exercise_rule
-    pool, free = _pool(holding, Series(option_type, strike), customer)
+    pool, free = pick_pool(holding, free_lots(holding), Series(option_type, strike), customer)
     day = rules.check_notice(period, pool.series, kind, lots, act.at)
     if lots > free:
         message = f"{holding.account} has only {lots_of(max(free, 0), pool.series)} with no notice."
@@ -97,8 +101,9 @@ def _instruct(
         planning.finish()
 
 
-def _pool(holding: OptionHolding, series: Series, customer: str) -> tuple[book.Pool, int]:
-    free = _free(holding)
+def pick_pool(
+    holding: OptionHolding, free: dict[book.Pool, int], series: Series, customer: str
+) -> tuple[book.Pool, int]:
     found = [pool for pool in free if pool.series == series]
     if not found:
         held = ", ".join(dict.fromkeys(str(pool.series) for pool in free))
@@ -170,3 +175,9 @@ def record_results(
     words += f" Notice was given for {void:,} lots that were no longer held." * bool(void)
     act.say(f"{words}{' The options have expired.' * expired}".strip())
     return "expired" if expired else "open"
+
+
+@action(OptionHolding, "Invoiced back", by=SYSTEM, source=ANY)
+def record_invoicing_back(holding: OptionHolding, act: Act, *, results: Sequence[OptionResult], rule: str) -> None:
+    OptionResult.objects.bulk_create(results)
+    act.say(" ".join(f"{result} (Rule {rule}): {result.working}" for result in results))
