@@ -4,6 +4,7 @@ from apps.contracts.presentation import MARKET
 from apps.files import write_csv
 from apps.members.models import STAFF, Role
 from apps.portal.describing import FOR_ALL, Collection, Download, Fact, Filter, Related, Table, describe
+from apps.warehousing import fees
 from apps.warehousing.actions.keeping import sizes_in_words
 from apps.warehousing.actions.results import verdict
 from apps.warehousing.actions.title import status_faults
@@ -166,6 +167,13 @@ describe(
     Fact("company", get="user.provider.name", listed=True),
     Fact("commodities", kind="list", listed=True),
     Fact("ties", "Associated with", kind="list", listed=True),
+    Table(
+        "sittings",
+        "Results given, and the fees that the Exchange pays for them",
+        lambda grader, viewer: fees.sittings(grader),
+        [Fact("day", kind="date"), Fact("grading"), Fact("currency"), Fact("fee", kind="money")],
+        ("person", Role.EXCHANGE),
+    ),
 )
 Collection("graders", Grader, "Graders", SECTION, (Role.EXCHANGE, Role.GRADER))
 

@@ -161,3 +161,14 @@ def test_force_majeure_in_robusta_is_counted_in_business_days(rehearse):
     assert "9 May" in _check_force_majeure(Case.objects.get(), Act.unattached(), set(), date(2024, 5, 15))
     with pytest.raises(Refusal, match="5 Business Days"):
         _check_force_majeure(Case.objects.get(), Act.unattached(), set(), date(2024, 5, 16))
+
+
+def test_a_wheat_substitution_needs_only_the_buyer(rehearse):
+    stock, prices = [{"number": "W", "count": 2}], {"2024-05-02": "180"}
+    desk = rehearse("2024-05-02T10:00", **script("uk-feed-wheat", "180", {"ALD": -1, "BRK": 1}, stock, prices=prices))
+    desk.do("ALD", "tender", warrants=["W-1"])
+    desk.at("2024-05-02T11:00").do(HOUSE, "allocate")
+    assert desk.refused(HOUSE, "allow_substitution", PAIR, warrants=["W-2"]).rule == "LLLL.7"
+    desk.do("ALD", "propose_substitution", PAIR, warrants=["W-2"])
+    desk.do("BRK", "consent_to_substitution", PAIR)
+    assert (warrant("W-1").state, warrant("W-2").state) == ("nominated", "tendered")

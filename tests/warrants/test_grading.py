@@ -3,7 +3,9 @@ from decimal import Decimal
 
 import pytest
 
+from apps.disputes.proceedings.models import Charge
 from apps.warehousing.actions.title import status_faults
+from apps.warehousing.fees import GRADING
 from apps.warehousing.models import CocoaGrading, Grader, Grading, PaperWarrant, RobustaGrading
 from tests.warrants.helpers import GRADERS, KEEPER, SHED, due, told, warrant
 from tests.warrants.test_register import ISSUE
@@ -157,3 +159,30 @@ def test_a_later_holder_does_not_see_what_an_earlier_one_lodged(room):
         404,
         200,
     )
+
+
+def test_fees_follow_the_notice_and_a_paid_appeal_fee_is_never_returned(room):
+    desk = room("C1")
+    fees = {"grading_fee": "GBP 90, standard=60", "grading_appeal_fee": "eur 120.5", "grader_fee": "GBP 15"}
+    for key, text in (fees | {"sample_withdrawal_fee": "GBP 20"}).items():
+        desk.stage.setting(key, text)
+    to_the_panel(desk, "2024-03-05", "C1")
+    desk.do("g1", "record_result", "C1")
+    desk.do("ALD", "appeal", "C1")
+    desk.do("exchange", "receive_sample", "C1")
+    desk.do("ALD", "withdraw_application", "C1")
+    url = f"/api/v1/gradings/{grading().pk}/"
+    shown = [(each["currency"], each["amount"]) for each in desk.api("ALD").get(url).json()["fees"]]
+    assert shown == [("GBP", "60.00"), ("EUR", "120.50"), ("GBP", "20.00")]
+    assert desk.api(KEEPER).get(url).json()["fees"] == []
+    appeal_fee = Charge.objects.get(currency="EUR")
+    desk.do("exchange", "record_payment", appeal_fee)
+    assert desk.refused("exchange", "reduce", appeal_fee, amount="0").rule == "GWP E 1.8.2"
+    own = desk.api("g2").get(f"/api/v1/graders/{Grader.objects.get(user__username='g2').pk}/").json()
+    assert [(each["day"], each["fee"]) for each in own["sittings"]] == [("2024-03-05", "15.00")]
+
+
+@pytest.mark.parametrize("text", ["60", "GBP", "GBP -1", "GBP 1.005", "GBP 1, huge=2", "GBP 1, bulk=2, bulk=3"])
+def test_a_fee_that_cannot_be_read_is_refused(text):
+    with pytest.raises(ValueError, match="must"):
+        GRADING.parse(text)

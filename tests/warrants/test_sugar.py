@@ -23,7 +23,9 @@ def allocated(desk, **tender):
 
 
 def loaded(desk, **loading):
-    desk.do("BRK", "nominate", PAIR, delivery_day="2024-05-10", supervisor="Sample Supervisors")
+    desk.do("BRK", "nominate", PAIR, delivery_day="2024-05-10")
+    desk.do("BRK", "appoint_supervisor", PAIR)
+    assert desk.due()["appoint_supervisor"] == "2024-05-07T23:59"  # 48 hours before the 10th begins
     desk.at("2024-05-13T09:00").do("ALD", "record_loading", PAIR, bill_of_lading_date="2024-05-10", **loading)
     return desk
 
@@ -143,3 +145,10 @@ def test_force_majeure_is_forfeited_without_evidence_and_a_new_port_needs_a_new_
     assert desk.at("2024-05-16T00:01").due()["nominate"] == "2024-06-16T16:00"
     assert desk.at("2024-06-28T16:01").refused("ALD", "take_off_market", PAIR).code == "too_late"
     assert failures() == [("nomination", "buyer")]
+
+
+def test_force_majeure_extends_only_the_lots_that_it_affects(sugar):
+    desk = allocated(sugar())
+    desk.at("2024-05-01T10:00").do("ALD", "notify_force_majeure", PAIR, days=4, lots=30)
+    ends = [(each.lots, str(each.delivery_due_on())) for each in (desk.delivery(), desk.delivery(f"{PAIR}#2"))]
+    assert ends == [(30, "2024-08-14"), (50, "2024-06-30")]

@@ -102,7 +102,7 @@ OBJECTION = on_any(
 CONSENT = on_any(
     "consent",
     "Answer the proposed substitution",
-    "EEEE.12(f), GGGG.12(c), IIII.10(a), I.22",
+    "EEEE.12(f), GGGG.12(c), IIII.10(a), LLLL.7, I.22",
     BUYER,
     next_business_day("12:00", "the proposal"),
     kind="target",
@@ -215,6 +215,17 @@ REFUND = on_cocoa(
     lambda delivery, cause: max(end_of(delivery.dates().day("repayment_deadline")), end_of(london_date(cause))),
     kind="target",
 )
+REIMBURSEMENT = on_cocoa(
+    "reimbursement",
+    "Reimburse the buyer's costs",
+    "EEEE.23(c)(vii)(D)",
+    SELLER,
+    lambda delivery, cause: Due(
+        end_of(business_days().add(london_date(cause), 5)), "Five Business Days after the buyer's invoice."
+    ),
+    failure="repayment",
+    outlives_record=True,
+)
 
 # Sugar
 
@@ -230,6 +241,7 @@ NOMINATION = on_sugar(
 STUFFING = on_sugar(
     "stuffing", "Name the place of stuffing", "XXXXXX.2", SELLER, fixed("stuffing_notice_deadline"), failure="stuffing"
 )
+SUPERVISOR = on_sugar("supervisor", "Appoint your supervisor", "JJJJ.3(d)(i)", SELLER, timing.supervisor, "target")
 LOADING = on_sugar(
     "loading", "Load the sugar", "IIII.11(a)", SELLER, timing.loading, failure="loading", blames_owner=False
 )

@@ -278,6 +278,7 @@ class CocoaDelivery(CocoaDefaults, WarrantDelivery):
     ruled_on = models.DateField(null=True)
     repayment = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="+", db_index=False)
     refund = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="+", db_index=False)
+    costs_owed = MoneyField(null=True, help_text="The buyer's costs of a rejection, invoiced and not yet reimbursed.")
 
     @property
     def rejects(self) -> bool:

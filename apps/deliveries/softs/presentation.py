@@ -181,6 +181,7 @@ describe(
     Fact("inspector", get="inspector.name", audience=ON_SITE),
     Fact("reported_on", kind="date", audience=ON_SITE),
     Fact("repayment", get="repayment.amount", kind="money"),
+    Fact("costs_owed", "Buyer's costs to reimburse", kind="money"),
 )
 describe(
     SugarDelivery,
@@ -198,6 +199,7 @@ describe(
     Fact("delivery_day", kind="date"),
     Fact("vessel", get="nomination.vessel"),
     Fact("booking", get="nomination.booking"),
+    Fact("sellers_supervisor", "Seller's supervisor", "nomination.sellers_supervisor"),
     Fact("supervisor", "Buyer's supervisor", "nomination.supervisor"),
     Fact("stuffing_place"),
     Fact("bill_of_lading_date", kind="date"),

@@ -93,6 +93,16 @@ def last_nomination(delivery: SugarDelivery, cause: datetime) -> Due:
     return Due(due.at, "14 days before the last day of the delivery period. An earlier day needs earlier notice.")
 
 
+def supervisor(delivery: SugarDelivery, cause: datetime) -> Due:
+    """The rules count back from the start of the work, which only the parties know. It is on this day or later."""
+    assert delivery.delivery_day
+    if delivery.stuffing_rate:
+        day, working = business_days().add(delivery.delivery_day, -2), "Two local business days before stuffing starts"
+    else:
+        day, working = delivery.delivery_day - 2 * DAY, "48 hours before loading starts"
+    return Due(max(end_of(day - DAY), cause), f"{working}, if that is on {london(delivery.delivery_day)}.")
+
+
 def loading(delivery: SugarDelivery, cause: datetime) -> Due:
     last = delivery.delivery_due_on()
     return Due(end_of(max(last, delivery.delivery_day or last)), "The end of the delivery period.")

@@ -1,4 +1,4 @@
-from apps.disputes.proceedings import panels
+from apps.disputes.proceedings import grading_fees, panels  # noqa: F401
 from apps.workflow.events import Event, on
 
 

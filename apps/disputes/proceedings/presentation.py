@@ -8,6 +8,7 @@ from apps.disputes.proceedings.models import EXPERT, PUBLIC, SITTING_ROLES, Char
 from apps.members.models import Role
 from apps.portal.describing import Collection, Download, Fact, Filter, Panel, Table, Viewer, describe
 from apps.portal.pdf import Pdf
+from apps.warehousing.models import Grading
 from apps.workflow.access import INSIDERS
 
 
@@ -102,7 +103,22 @@ Collection(
     Charge,
     "Fees and costs",
     "Proceedings",
-    Charge.clerks,
+    (*Charge.clerks, Role.MEMBER),
     [Filter("member", "member__code"), Filter("subject")],
-    "What members owe to the Exchange in proceedings.",
+    "What members owe to the Exchange for grading, and in proceedings.",
+)
+describe(
+    Grading,
+    Table(
+        "fees",
+        "Fees",
+        lambda grading, viewer: Charge.visible_to(viewer.user).filter(subject=grading.reference).order_by("pk"),
+        [
+            Fact("charge", get=lambda charge: charge, kind="link"),
+            Fact("what"),
+            Fact("currency"),
+            Fact("amount", kind="money"),
+            Fact("state", get="state_label"),
+        ],
+    ),
 )

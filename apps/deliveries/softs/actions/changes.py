@@ -1,11 +1,11 @@
-"""An objection to a tender (I.22), and the substitution of warrants (EEEE.12(f), GGGG.12(c))."""
+"""An objection to a tender (I.22), and the substitution of warrants (EEEE.12(f), GGGG.12(c), LLLL.7)."""
 
 from typing import Any
 
 from apps.deliveries.models import BUYER, SELLER
 from apps.deliveries.softs import limits, pricing, stock
 from apps.deliveries.softs.limits import CLEARING_HOUSE
-from apps.deliveries.softs.models import CocoaDelivery, SoftDelivery, TenderedUnit, WarrantDelivery
+from apps.deliveries.softs.models import CocoaDelivery, SoftDelivery, TenderedUnit, WarrantDelivery, WheatDelivery
 from apps.deliveries.substituting import Substitution
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act
@@ -80,17 +80,22 @@ def _substitute(delivery: WarrantDelivery, act: Act, new: dict[str, Any]) -> str
     return "allocated"
 
 
+_SUBSTITUTION: dict[str, Any] = {
+    "source": ("untendered", "allocated", "provisional"),
+    "target": ("allocated",),
+    "consent": limits.CONSENT,
+    "fields": _fields,
+    "check": _check,
+    "words": _words,
+    "apply": _substitute,
+}
 Substitution(
     WarrantDelivery,
     limits.APPROVAL.rule,
-    source=("untendered", "allocated", "provisional"),
-    target=("allocated",),
-    consent=limits.CONSENT,
-    fields=_fields,
-    check=_check,
-    words=_words,
-    apply=_substitute,
     ordered_by=CLEARING_HOUSE,
     order_words="The clearing house directed a substitution",
     approval=limits.APPROVAL,
+    **_SUBSTITUTION,
 )
+# For wheat the buyer's consent is enough, and only the Exchange can do without it.
+Substitution(WheatDelivery, "LLLL.7", order_words="The Exchange ordered a substitution", **_SUBSTITUTION)

@@ -1,5 +1,6 @@
 """Acceptance of warrants, or a claim: by arbitration for robusta and wheat, by inspection for cocoa (EEEE.23)."""
 
+from decimal import Decimal
 from typing import Any
 
 from apps.deliveries.models import BUYER, PARTIES, SELLER
@@ -12,7 +13,7 @@ from apps.rulebook.calendars import at
 from apps.warehousing.models import WHEAT
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
-from apps.workflow.fields import Flag, Pick, Prose, Reason, Text, Upload
+from apps.workflow.fields import Flag, Money, Pick, Prose, Reason, Text, Upload
 
 ACCEPTANCE, REFERRAL = limits.ACCEPTANCE.rule, limits.REFERRAL.rule
 
@@ -258,6 +259,41 @@ def refund_buyer(delivery: CocoaDelivery, act: Act) -> None:
         assert unit.warrant
         act.do(unit.warrant, "pass_title", member=delivery.seller, under=f"the rejection in {delivery}")
     act.say(f"{delivery.buyer} is repaid, and the rejected warrants are {delivery.seller}'s again.")
+
+
+_COSTS: dict[str, Any] = {"rule": limits.REIMBURSEMENT.rule, "source": ("rejected", "repaid", "returned")}
+
+
+@action(
+    CocoaDelivery,
+    "Invoice your costs",
+    by=BUYER,
+    fields={"amount": Money(min_value=Decimal("0.01")), "invoice": Upload(label="Invoice, with supporting documents")},
+    when=lambda delivery: not delivery.costs_owed,
+    otherwise="Your last invoice is still to be paid.",
+    **_COSTS,
+)
+def invoice_costs(delivery: CocoaDelivery, act: Act, *, amount: Decimal, invoice: Any) -> None:
+    """Those of the inspection, and reasonable rent, fumigation and keeper's fees. The seller has five Business Days."""
+    delivery.costs_owed = amount
+    act.open(limits.REIMBURSEMENT)
+    act.say(f"{delivery.buyer} invoices {delivery.period.terms.currency} {amount:,.2f} for the costs of the rejection.")
+
+
+@action(
+    CocoaDelivery,
+    "Record the reimbursement",
+    by=SELLER,
+    fields={"reference": Text(sample="Sample transfer", label="Reference of the payment")},
+    meets=limits.REIMBURSEMENT,
+    when=lambda delivery: delivery.costs_owed,
+    otherwise="The buyer has no unpaid invoice for its costs.",
+    **_COSTS,
+)
+def reimburse_costs(delivery: CocoaDelivery, act: Act, *, reference: str) -> None:
+    """You pay the buyer directly, and not through the clearing house."""
+    act.say(f"{delivery.seller} has reimbursed {delivery.period.terms.currency} {delivery.costs_owed:,.2f}.")
+    delivery.costs_owed = None
 
 
 @action(

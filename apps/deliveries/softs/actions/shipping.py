@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Q
 
-from apps.deliveries.models import BUYER, SELLER
+from apps.deliveries.models import BUYER, PARTIES, SELLER
 from apps.deliveries.softs import limits
 from apps.deliveries.softs.actions.settling import never_tendered
 from apps.deliveries.softs.limits import CLEARING_HOUSE
@@ -87,6 +87,10 @@ def _beyond_a_quarter(delivery: SugarDelivery, day: date, lots: int) -> bool:
     return bool(most + lots > whole * delivery.period.terms.weekly_share)
 
 
+def _as_nominated(name: str) -> Any:
+    return lambda delivery: delivery.nomination.get(name)
+
+
 @action(
     SugarDelivery,
     "Nominate a shipment",
@@ -96,13 +100,14 @@ def _beyond_a_quarter(delivery: SugarDelivery, day: date, lots: int) -> bool:
     target="nominated",
     fields={
         "delivery_day": Day(suggest=lambda delivery: delivery.delivery_day),
-        "vessel": Text(sample="MV Sample"),
+        "vessel": Text(sample="MV Sample", suggest=_as_nominated("vessel")),
         "lots": Lots(required=False, help_text="By default all. The rest go on as a delivery of their own."),
         "booking": Prose(
             default="",
             label="Containers only: the booking",
             help_text="Its reference, the depots for empty containers, the stack dates, and the line's contact.",
             sample=lambda delivery: "Sample booking" if delivery.stuffing_rate else None,
+            suggest=_as_nominated("booking"),
         ),
         "supervisor": Text(default="", label="Your supervisor", help_text="Only with one can you dispute the quality."),
     },
@@ -127,7 +132,10 @@ def nominate(delivery: SugarDelivery, act: Act, *, delivery_day: date, lots: int
         excess = _beyond_a_quarter(delivery, delivery_day, lots)
     moved = delivery_day != delivery.delivery_day
     delivery.delivery_day, delivery.exchange = delivery_day, {}
-    delivery.nomination = {**details, "excess": excess and not (delivery.stuffing_place and not moved)}
+    details["supervisor"] = details["supervisor"] or delivery.nomination.get("supervisor", "")
+    delivery.nomination |= {**details, "excess": excess and not (delivery.stuffing_place and not moved)}
+    if not delivery.nomination.get("sellers_supervisor"):
+        act.open(limits.SUPERVISOR)
     act.cancel(limits.EXCHANGE_OF_TENDERS, limits.EXCHANGE_CONSENT)
     act.open(limits.LOADING)
     if delivery.stuffing_rate and moved:
@@ -142,7 +150,7 @@ def nominate(delivery: SugarDelivery, act: Act, *, delivery_day: date, lots: int
 
 def unnominate(delivery: SugarDelivery, act: Act) -> str:
     delivery.delivery_day, delivery.nomination, delivery.stuffing_place = None, {}, ""
-    act.cancel(limits.STUFFING, limits.LOADING)
+    act.cancel(limits.STUFFING, limits.SUPERVISOR, limits.LOADING)
     return await_nomination(delivery, act)
 
 
@@ -178,6 +186,24 @@ def name_stuffing_place(delivery: SugarDelivery, act: Act, *, place: str) -> Non
 def decline_nomination(delivery: SugarDelivery, act: Act) -> str:
     act.say(f"{delivery.seller} declines to ship over a quarter of the tender in one week.")
     return unnominate(delivery, act)
+
+
+@action(
+    SugarDelivery,
+    "Appoint your supervisor",
+    rule="JJJJ.3(d)",
+    by=PARTIES,
+    source="nominated",
+    fields={"supervisor": Text(sample="Sample Supervisors", help_text="A state firm needs the other party's consent.")},
+    meets=limits.SUPERVISOR,
+)
+def appoint_supervisor(delivery: SugarDelivery, act: Act, *, supervisor: str) -> None:
+    """Before loading starts. The seller must have one. The buyer may, and only then can it dispute the quality."""
+    party = SELLER if SELLER in act.capacities else BUYER
+    delivery.nomination["sellers_supervisor" if party == SELLER else "supervisor"] = supervisor
+    if party == BUYER:
+        act.keep_open()
+    act.say(f"{delivery.name_of(party)} appoints {supervisor} to supervise the loading.")
 
 
 def _quality_field() -> Any:
@@ -249,7 +275,7 @@ def record_loading(
         act.late = False
     delivery.bill_of_lading_date, delivery.containers = bill_of_lading_date, containers
     delivery.quality, delivery.net_weights, delivery.substitution = jsonable(quality), jsonable(net_weights), {}
-    act.cancel(limits.STUFFING, limits.CONSENT)
+    act.cancel(limits.STUFFING, limits.SUPERVISOR, limits.CONSENT)
     act.open(limits.DOCUMENT_NOTICE)
     if delivery.nomination["supervisor"]:
         act.open(limits.QUALITY)

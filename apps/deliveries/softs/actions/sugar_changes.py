@@ -19,7 +19,7 @@ from apps.rulebook.calendars import at
 from apps.rulebook.families.softs.terms import accrued
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
-from apps.workflow.fields import Figure, Flag, Reason, Text, Upload, Whole
+from apps.workflow.fields import Figure, Flag, Lots, Reason, Text, Upload, Whole
 from apps.workflow.lateness import excuse
 
 BEFORE_LOADING = ("allocated", "nominated")
@@ -164,13 +164,16 @@ def _move_the_end(delivery: SugarDelivery, act: Act, because: str) -> None:
     source=BEFORE_LOADING,
     fields={
         "days": Whole(min_value=1, max_value=365, label="Days on which it has prevented delivery"),
+        "lots": Lots(required=False, label="Lots affected", help_text="By default all. The rest keep their time."),
         "same_event": Flag(default=False, label="This brings my last notice up to date"),
         "reason": Reason(label="What has happened"),
     },
     tell=CLEARING_HOUSE,
     minor=True,
 )
-def notify_force_majeure(delivery: SugarDelivery, act: Act, *, days: int, same_event: bool, reason: str) -> None:
+def notify_force_majeure(
+    delivery: SugarDelivery, act: Act, *, days: int, lots: int | None, same_event: bool, reason: str
+) -> None:
     """Up to three days add seven to the delivery period, and more add 45, which is the most in all."""
     party, events = next(each for each in PARTIES if each in act.capacities), list(delivery.force_majeure)
     owed = delivery.deadline(limits.EVIDENCE.key, party)
@@ -178,6 +181,12 @@ def notify_force_majeure(delivery: SugarDelivery, act: Act, *, days: int, same_e
         raise Refusal("too_late", "You gave no evidence in time, so you cannot invoke it.", "IIII.15(b)(ix)")
     if act.today > delivery.delivery_due_on():
         raise Refusal("too_late", f"The delivery period ended on {london(delivery.delivery_due_on())}.", "IIII.15(b)")
+    if (lots := lots or delivery.lots) > delivery.lots:
+        raise Refusal.of_field("lots", f"This delivery has {delivery.lots} lots.")
+    if lots < delivery.lots and delivery.state == "nominated":
+        message = "A shipment is affected as a whole. The buyer can first nominate again, for fewer lots."
+        raise Refusal.of_field("lots", message, "IIII.15(b)")
+    rest = split(delivery, act, lots)
     event = {"party": party, "days": days, "adds": int(accrued(delivery.period.terms.force_majeure_extension, days))}
     own = [place for place, each in enumerate(events) if each["party"] == party]
     if same_event and not own:
@@ -190,7 +199,8 @@ def notify_force_majeure(delivery: SugarDelivery, act: Act, *, days: int, same_e
             act.open(limits.EVIDENCE, qualifier=party, capacity=party)
     delivery.force_majeure = events
     _move_the_end(delivery, act, "force majeure has extended the delivery period")
-    act.say(f"Force majeure, by {delivery.name_of(party)}: delivery now runs to {london(delivery.delivery_due_on())}.")
+    until = london(delivery.delivery_due_on())
+    act.say(f"Force majeure, by {delivery.name_of(party)}: delivery now runs to {until}.{rest}")
 
 
 @action(
