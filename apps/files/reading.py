@@ -26,9 +26,9 @@ _BLOCK_ROWS = 500
 def read(kind: str, stream: BinaryIO, **options: Any) -> Iterator[Row | Fault]:
     """Each row of a seekable file, or its faults. A fault of the whole file raises Refusal, at once or on the way.
 
-    The options are `reference` and `today`; `defaults`, which fill columns that are absent or empty; `decimal_mark`
-    and `date_order`, which settle what the file does not; and `skipped`, which is given a count, by reason, of the rows
-    that were left out.
+    The options are `reference` and `today`; `defaults`, which fill columns that are absent or empty; `decimal_mark`,
+    `date_order` and `encoding`, which settle what the file does not; and `skipped`, which is given a count, by reason,
+    of the rows that were left out.
     """
     reader = _open(kind, stream, **options)
     return reader.rows(reader.context.table.records())
@@ -48,6 +48,7 @@ def _open(
     defaults: Mapping[str, Any] | None = None,
     decimal_mark: str | None = None,
     date_order: str | None = None,
+    encoding: str | None = None,
     skipped: Counter[str] | None = None,
 ) -> "_Reader":
     if kind not in KINDS:
@@ -57,7 +58,7 @@ def _open(
         raise Refusal("invalid", f"The decimal mark is . or , and the date order is {DAY_FIRST} or {MONTH_FIRST}.")
     given = {name: value for name, value in (defaults or {}).items() if value not in (None, "")}
     products = Index(reference or Reference())
-    table = formats.open_table(KINDS[kind], stream, products)
+    table = formats.open_table(KINDS[kind], stream, products, encoding)
     table = replace(table, decimal_mark=table.decimal_mark or decimal_mark, date_order=table.date_order or date_order)
     placed = headers.place(KINDS[kind], table.header, table.line, given)
     return _Reader(

@@ -8,6 +8,7 @@ from django.core.files import File
 from apps import files
 from apps.contracts.reference import reference
 from apps.files.days import DAY_FIRST, MONTH_FIRST
+from apps.files.formats.code_pages import CODE_PAGES
 from apps.files.limits import MAX_BYTES, MAX_ROWS, MB
 from apps.files.price_basis import CONTRACT, SETTLEMENT
 from apps.members.models import OPERATORS, Role
@@ -69,6 +70,11 @@ class Kind(Choice):
             list(DECIMAL_MARKS), required=False, help_text="Only if the file leaves 1,234 in doubt."
         ),
         "date_order": Choice([DAY_FIRST, MONTH_FIRST], required=False, help_text="Only if it leaves 03/04 in doubt."),
+        "encoding": Choice(
+            {name: f"{script} ({name})" for name, script in CODE_PAGES.items()},
+            required=False,
+            help_text="Only if the file is not UTF-8, and its accented letters are in doubt.",
+        ),
         "today": Day(required=False, label="Written on", help_text="Only for an old file with months such as H4."),
         "defaults": Several(
             group({"column": Text(), "value": Text()}, label="Default"),
@@ -91,6 +97,7 @@ def upload(
     today: date | None,
     defaults: list[dict[str, str]],
     priced_at: str | None = None,
+    encoding: str | None = None,
 ) -> str:
     """A file loads whole or not at all, and you see a preview first. Tenders take effect as the file is received."""
     assert act.user
@@ -105,6 +112,7 @@ def upload(
     options = {
         "decimal_mark": DECIMAL_MARKS.get(decimal_mark or ""),
         "date_order": date_order,
+        "encoding": encoding,
         "today": today and str(today),
         "defaults": {each["column"]: each["value"] for each in defaults},
     }

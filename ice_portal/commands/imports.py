@@ -16,6 +16,7 @@ from typing import Any, BinaryIO
 
 from apps.files import KINDS, Fault, limits, read
 from apps.files.days import DAY_FIRST, MONTH_FIRST
+from apps.files.formats.code_pages import CODE_PAGES
 from apps.files.price_basis import CONTRACT, SETTLEMENT
 from apps.rulebook import Refusal
 from apps.rulebook.values import jsonable
@@ -35,6 +36,7 @@ def parser() -> ArgumentParser:
     found.add_argument("--today", metavar="YYYY-MM-DD", type=date.fromisoformat, help="gives H4 its decade")
     found.add_argument("--decimal-mark", metavar="MARK", choices=[".", ","], help="settles 1,234: give . or ,")
     found.add_argument("--date-order", choices=[DAY_FIRST, MONTH_FIRST], help="settles 03/04/2024")
+    found.add_argument("--encoding", metavar="NAME", type=str.lower, help=f"if not UTF-8: {', '.join(CODE_PAGES)}")
     return found
 
 
@@ -47,7 +49,8 @@ def reading_options(options: Namespace) -> dict[str, Any]:
         if name not in names or not value:
             raise Refusal("invalid", f"--default takes COLUMN=VALUE, with one of: {', '.join(names)}.")
         defaults[name] = value
-    return {"defaults": defaults} | {name: getattr(options, name) for name in ("today", "decimal_mark", "date_order")}
+    settled = ("today", "decimal_mark", "date_order", "encoding")
+    return {"defaults": defaults} | {name: getattr(options, name, None) for name in settled}
 
 
 @contextmanager

@@ -4,11 +4,12 @@ import zipfile
 from collections import Counter
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
 
-from apps.files import limits
+from apps.files import limits, read
 from tests.files.helpers import GASOIL, HEADER, column, faults, items, refusal, rows
 
 CLEAN = HEADER + "Société,G,2024-03,-1200,820.25\n"
@@ -62,6 +63,31 @@ SAVED = {
 @pytest.mark.parametrize("how", SAVED)
 def test_a_file_as_people_save_it_reads_as_the_clean_one(how):
     assert rows(SAVED[how]) == [MEANT]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Dvořák", "windows-1250"), ("Łódź", "windows-1250"), ("Société", "mac-roman"), ("Müller", "cp850")],
+)
+def test_another_code_page_is_named_and_read_only_when_the_sender_says(name, encoding):
+    data = CLEAN.replace("Société", name).encode(encoding)
+    assert f"would be {name!r} in {encoding}" in refusal(data)
+    assert column("member", data, encoding=encoding) == [name]
+    report = f'<PosRpt SetPx="1"><Pty ID="{name}" R="4"/><Instrmt ID="G" MMY="202403"/><Qty Typ="FIN"/></PosRpt>'
+    assert column("member", f'<?xml version="1.0" encoding="{encoding}"?>{report}'.encode(encoding)) == [name]
+
+
+def test_western_words_are_not_taken_for_another_code_page():
+    name = "Crème Søren Mærsk São Ações Muñoz Città Köln O’Neil £m m³ Jan–Mar Škoda ÉCOLE Guðrún"
+    assert column("member", CLEAN.replace("Société", name).encode("cp1252")) == [name]
+
+
+def test_an_old_workbook_gives_percentages_and_errors_as_they_are_shown():
+    """Saved by LibreOffice: a coupon of 3.25%, and on the next row =NA() for the first coupon's date."""
+    with Path(__file__).with_name("bonds.xls").open("rb") as stream:
+        first, second = read("bonds", stream)
+    assert (first.values["coupon"], first.values["maturity"]) == (Decimal("3.25"), date(2033, 1, 31))
+    assert second.line == 3 and "'#N/A'" in second.message
 
 
 def test_every_bad_cell_is_reported_on_its_own_line():

@@ -5,6 +5,7 @@ from typing import BinaryIO
 
 from apps.files import limits
 from apps.files.formats import archives, delimited, dmo, ecb, excel, fixml, ice, markup
+from apps.files.formats.code_pages import CODE_PAGES
 from apps.files.formats.source import Text, chunks
 from apps.files.model import Kind, Table
 from apps.files.products import Index
@@ -13,7 +14,9 @@ from apps.rulebook.errors import Refusal
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"{\\rtf": "rich text"}
 
 
-def open_table(kind: Kind, stream: BinaryIO, products: Index) -> Table:
+def open_table(kind: Kind, stream: BinaryIO, products: Index, encoding: str | None = None) -> Table:
+    if encoding and encoding not in CODE_PAGES:
+        raise Refusal.of_field("encoding", f"The encodings are: {', '.join(CODE_PAGES)}.")
     size = stream.seek(0, io.SEEK_END)
     limits.check_size(size)
     if not size:
@@ -25,7 +28,7 @@ def open_table(kind: Kind, stream: BinaryIO, products: Index) -> Table:
             raise Refusal("unknown_format", f"The file is {name}. Send CSV or Excel.")
     if head.startswith((archives.ZIP, excel.OLD_EXCEL)):
         table = excel.open_table(kind, stream)
-    elif markup.is_markup(text := Text(stream)):
+    elif markup.is_markup(text := Text(stream, encoding)):
         return _from_xml(kind, text, products)
     else:
         table = delimited.open_table(kind, text)

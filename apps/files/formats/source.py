@@ -2,17 +2,12 @@
 
 import codecs
 import io
-import re
 from collections.abc import Iterator
 from typing import Any, BinaryIO, TextIO
 
 from apps.files import limits
-from apps.rulebook.errors import Refusal
+from apps.files.formats import code_pages
 from apps.rulebook.text import encodings, not_text
-
-# No western language has four accented letters in a row. The second pattern is Japanese kana.
-_OTHER_SCRIPT = re.compile(rb"[\xa1-\xff]{4}|(?:[\x82\x83][\x40-\xff]){3}")
-_UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf]")
 
 
 class _Cursor(io.RawIOBase):
@@ -41,9 +36,15 @@ def chunks(stream: BinaryIO, size: int = limits.MAX_LINE_BYTES) -> Iterator[byte
 class Text:
     """Goes through the file once to prove its encoding and count its lines."""
 
-    def __init__(self, stream: BinaryIO) -> None:
-        self._stream = stream
-        for self.encoding in encodings(next(chunks(stream, 4), b"")):
+    def __init__(self, stream: BinaryIO, code_page: str | None = None) -> None:
+        """`code_page` is for a file that proves to be neither UTF-8 nor marked."""
+        self._stream, head = stream, next(chunks(stream, 200), b"")
+        code_page = code_page or code_pages.declared(head)
+        for self.encoding in encodings(head):
+            if self.encoding == "cp1252" and code_page:
+                self.encoding = code_page
+            elif self.encoding == "cp1252":
+                code_pages.check_western(chunks(stream))
             try:
                 self._measure()
             except UnicodeError:
@@ -56,8 +57,6 @@ class Text:
         feeds = returns = 0
         self.has_long_line = self.has_quotes = False
         for chunk in chunks(self._stream):
-            if self.encoding == "cp1252":
-                _refuse_garbled(chunk, feeds)
             text = decoder.decode(chunk)
             self.has_quotes |= '"' in text
             before = feeds + returns
@@ -68,15 +67,3 @@ class Text:
 
     def open(self) -> TextIO:
         return io.TextIOWrapper(io.BufferedReader(_Cursor(self._stream), 65536), self.encoding, newline="")
-
-
-def _refuse_garbled(chunk: bytes, lines_before: int) -> None:
-    """Windows-1252 decodes nearly any bytes, so text in another encoding would be garbled in silence."""
-    causes = {
-        _OTHER_SCRIPT: "is in a code page other than Windows-1252",
-        _UTF8_LETTER: "is in UTF-8, but other text is not",
-    }
-    for pattern, cause in () if chunk.isascii() else causes.items():
-        if found := pattern.search(chunk):
-            line = lines_before + chunk.count(b"\n", 0, found.start()) + 1
-            raise Refusal("unreadable", f"Line {line} {cause}. Save the whole file as UTF-8.")

@@ -59,7 +59,7 @@ class Restatement:
     def _basis(self) -> str:
         record = self.load.record
         with storage.path_of(record.sha256).open("rb") as stream:
-            return record.priced_at or stated_basis(stream, reference())
+            return record.priced_at or stated_basis(stream, reference(), record.options.get("encoding"))
 
     def replaced(
         self, number: int, period: ContractPeriod, named: list[int], accounts: list[int]
