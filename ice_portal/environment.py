@@ -2,7 +2,9 @@
 
 import os
 import secrets
+from contextlib import suppress
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -23,8 +25,11 @@ def secret_key() -> str:
         return key
     path = make_data_folder() / "secret-key"
     if not path.exists():
-        path.touch(mode=0o600)
-        path.write_text(secrets.token_urlsafe(50))
+        # Linked into place once whole, so that processes that start together agree on one key.
+        with NamedTemporaryFile(dir=path.parent, buffering=0) as file, suppress(FileExistsError):
+            file.write(secrets.token_urlsafe(50).encode())
+            os.fsync(file.fileno())
+            os.link(file.name, path)
     return path.read_text().strip()
 
 

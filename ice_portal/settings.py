@@ -18,6 +18,8 @@ PUBLIC_URL = os.environ.get("ICE_PORTAL_URL", "http://127.0.0.1:8000").rstrip("/
 
 DEBUG = False
 SECRET_KEY = lazy(cache(environment.secret_key), str)()
+# It only opens sealed secrets. It may have leaked, so nothing that it signed is believed.
+OLD_SECRET_KEY = os.environ.get("ICE_PORTAL_OLD_SECRET_KEY", "")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(PUBLIC_URL).hostname]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")

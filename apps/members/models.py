@@ -11,6 +11,10 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from apps.members.sealing import unseal
+from apps.rulebook import Refusal
 
 
 class Role(models.TextChoices):
@@ -235,6 +239,22 @@ def users_of(parties: set[str]) -> models.QuerySet[User]:
         if values := [party.partition(":")[2] for party in parties if party.startswith(f"{kind}:")]:
             wanted |= Q(**{f"{column}__in": values})
     return User.objects.filter(wanted, is_active=True)
+
+
+class Authenticator(TOTPDevice):
+    """A user's authenticator app. The plain `key` that it inherits stays empty."""
+
+    sealed_secret = models.TextField()
+
+    @property
+    def bin_key(self) -> bytes:
+        if (key := unseal(self.sealed_secret)) is None:
+            raise Refusal(
+                "unreadable",
+                "The exchange's secret key has changed, so your app's codes cannot be checked. "
+                "Use a recovery code, or ask an administrator to reset your two-factor sign-in.",
+            )
+        return bytes.fromhex(key)
 
 
 def usual_expiry() -> datetime:

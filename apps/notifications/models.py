@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 
 from apps.members.models import User
+from apps.members.sealing import seal, unseal
 from apps.workflow.access import Guarded
 from apps.workflow.models import Deadline
 from apps.workflow.records import Record
@@ -46,8 +47,16 @@ class Webhook(Record):
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     url = models.CharField(max_length=500)
     codes = models.JSONField(default=list, help_text="Only events whose code starts with one of these; or all.")
-    secret = models.CharField(max_length=80)
+    sealed_secret = models.TextField()
     cursor = models.BigIntegerField(default=0)
+
+    @property
+    def secret(self) -> str | None:
+        return unseal(self.sealed_secret)
+
+    @secret.setter
+    def secret(self, secret: str) -> None:
+        self.sealed_secret = seal(secret)
 
 
 class WebhookDelivery(Guarded):

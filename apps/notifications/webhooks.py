@@ -57,8 +57,10 @@ def _claim(delivery: WebhookDelivery) -> bool:
 
 def _attempt(delivery: WebhookDelivery) -> tuple[bool, str]:
     webhook, body = delivery.webhook, json.dumps(delivery.event).encode()
+    if not (secret := webhook.secret):
+        return False, "Not sent: the exchange's secret key has changed. Change this webhook's secret."
     try:
-        status = posting.post(webhook.url, body, posting.signed(webhook.secret, f"event-{delivery.position}", body))
+        status = posting.post(webhook.url, body, posting.signed(secret, f"event-{delivery.position}", body))
     except posting.Undeliverable as error:
         return False, str(error)
     return 200 <= status < 300, f"HTTP {status}" + ", a redirect, which is not followed" * (300 <= status < 400)

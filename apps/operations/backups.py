@@ -25,7 +25,7 @@ from pydantic import AwareDatetime, BaseModel
 
 from apps.members.models import User
 from apps.operations import tables
-from apps.operations.schema import bring_up_to_date
+from apps.operations.schema import bring_up_to_date, build_as_it_was, has_tables
 from apps.rulebook import Refusal
 from apps.workflow import storage
 from apps.workflow.models import Document, Site
@@ -127,14 +127,14 @@ def restore(path: Path) -> Manifest:
         models = _models(executor.loader, manifest.migrations)
         if set(models) != set(manifest.tables):
             raise Refusal("malformed", "The backup's tables are not those of its migrations.")
-        if set(executor.loader.applied_migrations).difference(manifest.migrations):
+        if has_tables() and set(executor.loader.applied_migrations).difference(manifest.migrations):
             raise Refusal("not_empty", "This database has tables of another release. Restore into a new, empty one.")
         _restore_documents(archive, manifest)
-        if not executor.loader.applied_migrations and set(manifest.migrations) == set(executor.loader.graph.nodes):
-            bring_up_to_date()
-        else:
+        if has_tables():
             plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
             executor.migrate([], [step for step in plan if (step[0].app_label, step[0].name) in manifest.migrations])
+        else:
+            build_as_it_was(models.values(), manifest.migrations)
         _restore_rows(archive, manifest, models)
     ContentType.objects.clear_cache()
     bring_up_to_date()

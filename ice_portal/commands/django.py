@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import django
 from django.core.management import call_command, execute_from_command_line
-from django.db import OperationalError, connection
+from django.db import DatabaseError, OperationalError, connection
 
 from apps.rulebook import Refusal
 from ice_portal.environment import make_data_folder
@@ -79,7 +79,11 @@ def verify(arguments: list[str]) -> int:
 
     failed = False
     for title, proof in PROOFS.items():
-        faults = list(proof())
+        try:
+            faults = list(proof())
+        except DatabaseError:
+            require_migrated()
+            raise
         failed |= bool(faults)
         print(f"{'FAILED' if faults else 'ok':7}{title}", *(f"\n         {fault}" for fault in faults))
     return int(failed)

@@ -1,5 +1,6 @@
 """`init`, `serve` and `demo`."""
 
+import logging
 import os
 import secrets
 import socket
@@ -30,6 +31,7 @@ def init(arguments: list[str]) -> None:
     from apps.operations.schema import bring_up_to_date
 
     bring_up_to_date()
+    _check_secrets(reseal=True)
     if User.objects.filter(is_superuser=True).exists():
         Site.objects.get_or_create()
         print("The exchange is already set up, and its database is up to date.")
@@ -49,6 +51,16 @@ def init(arguments: list[str]) -> None:
     print(f"The exchange is set up, with its files in {data_folder()}.")
     print(f"Sign in as {user.username}" + ("." if chosen else f" with the password {password} and then change it."))
     print("Start it with `ice-portal serve`.")
+
+
+def _check_secrets(*, reseal: bool) -> None:
+    """A wrong key stops nothing: most users do not depend on it, and their notices must still get in."""
+    from apps.operations import keys
+
+    if reseal and (moved := keys.reseal()):
+        print(f"Secrets moved to the new secret key: {moved}. ICE_PORTAL_OLD_SECRET_KEY can now be removed.")
+    for fault in keys.unreadable():
+        logging.getLogger(__name__).error(fault)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -74,11 +86,13 @@ def serve(arguments: list[str]) -> None:
     if options.web_only:
         # Several of these start at once, so none of them migrates.
         require_migrated()
+        _check_secrets(reseal=False)
         web.run(listener)
         return
     from apps.operations.schema import bring_up_to_date
 
     bring_up_to_date()
+    _check_secrets(reseal=True)
     embedded.run(listener)
 
 

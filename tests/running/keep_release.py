@@ -27,8 +27,12 @@ def empty_tables():
 def sample(field):
     from django.utils import timezone
 
+    from apps.members.sealing import seal
+
     if field.is_relation:
         return field.related_model._base_manager.order_by("pk").first()
+    if field.name == "sealed_secret":
+        return seal("00")
     if field.choices:
         return field.flatchoices[0][0]
     now, kind = timezone.now(), field.get_internal_type()
@@ -120,7 +124,7 @@ def main():
         RELEASES.mkdir(exist_ok=True)
         with tarfile.open(kept, "w:xz", preset=9) as archive:
             archive.add(folder / "compact", "ice-portal.sqlite3")
-            for path in sorted(folder.glob("documents/??/*")):
+            for path in sorted([*folder.glob("documents/??/*"), *folder.glob("secret-key")]):
                 archive.add(path, path.relative_to(folder))
     print(f"{kept} is {kept.stat().st_size // 1024:,} KB.")
 

@@ -14,6 +14,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
 from apps.members import two_factor
 from apps.members.models import AccessEvent, Token
+from apps.members.sealing import seal, unseal
 from apps.portal.access import attempts, tokens
 from apps.portal.access.signing_in import WRONG_CODE, CodeForm, admit, code_field, form_page
 from apps.portal.describing import COLLECTIONS
@@ -110,9 +111,13 @@ def two_factor_page(request: Request) -> HttpResponse:
 def _enrol(request: Request) -> HttpResponse:
     import segno
 
-    user, key = request.user, request.session.setdefault(NEW_KEY, default_key())
+    user, key = request.user, unseal(request.session.get(NEW_KEY, ""))
+    if key is None:
+        request.session[NEW_KEY] = seal(key := default_key())  # sessions are rows too
     form = EnrolForm(request.POST if request.method == "POST" else None)
     form.request = request
+    if not user.has_usable_password():  # the demo's users
+        del form.fields["password"]
     if form.is_valid():
         if codes := two_factor.enrol(user, key, form.cleaned_data["code"]):
             del request.session[NEW_KEY]

@@ -16,6 +16,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from apps.members import two_factor
 from apps.members.models import AccessEvent, User
 from apps.portal.access import attempts
+from apps.rulebook import Refusal
 
 PENDING = "awaiting_code"
 SECONDS_FOR_THE_CODE = 300
@@ -78,9 +79,12 @@ class CodeForm(forms.Form):
         self.user = user
 
     def clean_code(self) -> str:
-        if not two_factor.verify(self.user, self.cleaned_data["code"]):
-            raise forms.ValidationError(WRONG_CODE)
-        return ""
+        try:
+            if two_factor.verify(self.user, self.cleaned_data["code"]):
+                return ""
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.message) from None
+        raise forms.ValidationError(WRONG_CODE)
 
 
 @login_not_required
