@@ -41,7 +41,8 @@ def test_the_first_releases_backup_migrates_to_the_tables_of_the_models_with_its
         run("init", env=built),
     ):
         assert done.returncode == 0, done.stdout + done.stderr
-    columns = "SELECT t.name, c.name, c.type, c.[notnull] FROM sqlite_master t, pragma_table_info(t.name) c"
+    columns = """SELECT t.name, c.name, c.type, c.[notnull] FROM sqlite_master t, pragma_table_info(t.name) c
+                 WHERE t.name != 'sqlite_stat1'"""
     assert read(tmp_path / "migrated", columns) == read(tmp_path / "built", columns)
     indexes = "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND sql IS NOT NULL"
     assert read(tmp_path / "migrated", indexes) == read(tmp_path / "built", indexes)
