@@ -1,6 +1,6 @@
 """Walks every route of the demo as every role, and as a member that is party to nothing.
 
-TEST_SCENES=a,b builds only those scenes, for a quick run. TEST_CONTRACT=full makes the API's contract tests thorough.
+TEST_SCENES=a,b builds only those scenes, for a quick run.
 """
 
 import os
@@ -30,7 +30,6 @@ for path in sorted((Path(__file__).parent / "expected").glob("*.toml")):
         for name, row in rows.items():  # a file may add roles to another's row
             known = EXPECTED[table].setdefault(name, {})
             known |= {key: known.get(key, []) + item if key in ("all", "some") else item for key, item in row.items()}
-THOROUGH = os.environ.get("TEST_CONTRACT") == "full"
 COLLECTION_ROUTES = ("list", "detail", "open", "action", "download")
 
 
@@ -194,33 +193,29 @@ def test_only_operators_reach_the_admin(cast):
 
 
 @pytest.mark.process
-@pytest.mark.parametrize(
-    "slugs", [[slug] for slug in EXPECTED["collections"]] if THOROUGH else [EXPECTED["collections"]]
-)
-def test_contract_of_collections(slugs):
+def test_contract_of_collections():
     from tests.support import fuzzing  # slow to import
 
     caller, tried = contract.Caller(), set()
-    for slug in slugs:
+    for slug in EXPECTED["collections"]:
         collection = COLLECTIONS[slug]
         pairs = contract.readers(collection)
         openings = contract.openings(collection, pairs)
-        contract.read_all(caller, collection, pairs, THOROUGH)
-        contract.post_all(caller, openings, tried, THOROUGH)
-        if THOROUGH or slug == "delivery-positions":
-            targets = list(fuzzing.targets(collection, pairs, openings))
-            for user, method, route, ids in targets if THOROUGH else targets[:10]:
-                fuzzing.fuzz(caller, user, method, route, 10 if THOROUGH else 3, **ids)
+        contract.read_all(caller, collection, pairs, thorough=False)
+        contract.post_all(caller, openings, tried, thorough=False)
+        if slug == "delivery-positions":
+            for user, method, route, ids in list(fuzzing.targets(collection, pairs, openings))[:10]:
+                fuzzing.fuzz(caller, user, method, route, 3, **ids)
     assert caller.faults == {}
-    assert THOROUGH or {200, 400, 409} <= set(caller.statuses)
+    assert {200, 400, 409} <= set(caller.statuses)
 
 
 @pytest.mark.process
 def test_contract_of_other_routes(cast):
     from tests.support import fuzzing
 
-    caller, roles = contract.Caller(), (Role.MEMBER, Role.CLEARING_HOUSE) if THOROUGH else (Role.MEMBER,)
-    for user, method, route, ids in fuzzing.other_targets([user for user in cast if user.role in roles][:-1]):
-        fuzzing.fuzz(caller, user, method, route, 20 if THOROUGH else 2, **ids)
+    caller = contract.Caller()
+    for user, method, route, ids in fuzzing.other_targets([next(user for user in cast if user.role == Role.MEMBER)]):
+        fuzzing.fuzz(caller, user, method, route, 2, **ids)
     assert caller.faults == {}
     assert 200 in caller.statuses

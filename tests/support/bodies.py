@@ -52,6 +52,7 @@ def bodies(opening, tried, thorough):
         return
     form = form_of(opening)
     plausible, least, most = (filled(form, edge) for edge in EDGES)
+    plausible = plausible if opening.sound is None else opening.sound
     yield from (plausible, least, most, {}) if thorough else [most]
     for name, field in form.fields.items():
         if thorough:

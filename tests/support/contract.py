@@ -1,7 +1,9 @@
 """Holds the API's answers against its OpenAPI schema, on whatever the database holds. No request leaves a trace."""
 
 import json
+import re
 import socket
+from collections import Counter, defaultdict
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -61,35 +63,48 @@ def _validator(schema):
     )
 
 
+def described(route, method, status):
+    responses = document()["paths"][route][method]["responses"]
+    found = responses.get(str(status), responses.get(f"{status // 100}XX", {}))
+    return document()["components"]["responses"][found["$ref"].rpartition("/")[2]] if "$ref" in found else found
+
+
 class Caller:
     """Collects in `faults` each crash, and each answer that the schema does not allow."""
 
     def __init__(self):
-        self.client, self.secrets, self.faults, self.statuses = Client(), {}, {}, []
+        self.client, self.faults, self.answers = Client(), {}, defaultdict(Counter)
+
+    @property
+    def statuses(self):
+        return sum(self.answers.values(), Counter())
 
     def headers(self, user):
-        if user not in self.secrets:
-            self.secrets[user] = Token.issue(user, "Contract")[1]
-        return {"Authorization": f"Bearer {self.secrets[user]}"}
+        """Call it inside `undone`, which takes the token away again."""
+        return {"Authorization": f"Bearer {Token.issue(user, 'Contract')[1]}"}
 
     def send(self, user, method, route, pk=None, body=None, query=None):
-        url, headers = route.replace("{id}", str(pk)), self.headers(user)
+        url = re.sub(r"{\w+}", str(pk), route)
         content = "" if method == "get" else json.dumps(body)
         asked = f"{user.username}: {method} {url} {query or ''}{content}"[:400]
         try:
             with undone():
                 answer = self.client.generic(
-                    method.upper(), url, content, "application/json", headers=headers, query_params=query
+                    method.upper(), url, content, "application/json", headers=self.headers(user), query_params=query
                 )
                 answer.getvalue()
         except Exception as error:
             self.faults.setdefault(f"{route} {error!r:.200}", asked)
             return None
-        self.statuses.append(status := answer.status_code)
-        responses = document()["paths"][route][method]["responses"]
-        if not (expected := responses.get(str(status), responses.get(f"{status // 100}XX"))):
+        self.answers[route, method][status := answer.status_code] += 1
+        if status >= 500 or not (expected := described(route, method, status)):
             self.faults.setdefault(f"{route} answers {status}", asked)
-        elif (shape := expected.get("content", {}).get("application/json")) and not (query or {}).get("export"):
+        elif missing := [name for name in expected.get("headers", ()) if name not in answer]:
+            self.faults.setdefault(f"{route} lacks {missing}", asked)
+        elif answer.get("Content-Type") != "application/json":
+            if "content" in expected and "*/*" not in expected["content"]:
+                self.faults.setdefault(f"{route} answers {answer.get('Content-Type')}", asked)
+        elif shape := expected.get("content", {}).get("application/json"):
             for error in _validator(json.dumps(shape["schema"])).iter_errors(answer.json()):
                 where = ".".join(part for part in error.instance_path if isinstance(part, str))
                 self.faults.setdefault(f"{route} {where}", f"{error.message[:160]} ({asked})")
@@ -105,17 +120,19 @@ class Opening:
     user: User
     record: object = None
     offered: bool = True
+    sound: dict | None = None  # a body that a script sends
 
     @property
     def pk(self):
         return self.record and self.record.pk
 
 
-def readers(collection):
-    """For each variant in each state, its newest row as each sort of reader sees it."""
+def readers(collection, rows=None):
+    """Those rows, or the newest of each variant in each state, as each sort of reader sees them."""
     found, records = {}, reading.holds_records(collection)
-    rows = reading.load(collection, collection.model.objects.order_by("pk"))
-    rows = {(type(row), getattr(row, "state", "")): row for row in rows}.values()
+    if rows is None:
+        rows = reading.load(collection, collection.model.objects.order_by("pk"))
+        rows = {(type(row), getattr(row, "state", "")): row for row in rows}.values()
     for user in User.objects.filter(is_active=True).select_related("member", "provider").order_by("pk") if rows else ():
         visible = set(collection.model.visible_to(user).values_list("pk", flat=True))
         for row in (row for row in rows if row.pk in visible):
@@ -147,6 +164,8 @@ def read_all(caller, collection, pairs, thorough):
     for row, user in pairs if thorough else few:
         caller.send(user, "get", f"{base}{{id}}/", row.pk)
     user = next((user for _, user in pairs if user.role in OPERATORS), pairs[0][1]) if pairs else None
+    for extension in ("csv", "xlsx") if user and thorough else ():
+        caller.send(user, "get", base, query={"export": extension})
     for name in [*reading.filterset(collection.slug).base_filters, "cursor", "page_size"] if user else ():
         for value in WRONG_FILTERS if thorough else WRONG_FILTERS[:1]:
             caller.send(user, "get", base, query={name: value})

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import cache
 
 import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
@@ -17,14 +18,18 @@ CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
     checks.content_type_conformance,
+    checks.response_headers_conformance,
     checks.response_schema_conformance,
 ]
+
+
+_application = cache(WSGIHandler)
 
 
 def _part(route, method):
     """The schema cut down to one operation, which loads far faster than the whole."""
     whole, schemas = document(), {}
-    wanted = [operation := whole["paths"][route][method]]
+    wanted = [operation := whole["paths"][route][method], whole["components"]["responses"]]
     while wanted:
         for name in set(re.findall(r'#/components/schemas/(\w+)"', json.dumps(wanted.pop()))) - set(schemas):
             wanted.append(schemas.setdefault(name, whole["components"]["schemas"][name]))
@@ -33,11 +38,11 @@ def _part(route, method):
 
 def fuzz(caller, user, method, route, examples, **path):
     """Sends requests that fit the schema and requests that do not. Faults go to `caller`."""
-    schema, headers, app = schemathesis.openapi.from_dict(_part(route, method)), caller.headers(user), WSGIHandler()
-    schema.app = app
+    schema = schemathesis.openapi.from_dict(_part(route, method))
+    schema.app = app = _application()
     operation = schema[route][method]
     modes = list(schemathesis.GenerationMode)
-    if method != "post" or "requestBody" not in document()["paths"][route][method]:
+    if "requestBody" not in document()["paths"][route][method]:
         modes = [schemathesis.GenerationMode.POSITIVE]
 
     @settings(max_examples=examples, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
@@ -45,8 +50,8 @@ def fuzz(caller, user, method, route, examples, **path):
     def attempt(case):
         case.path_parameters = {**(case.path_parameters or {}), **path}
         with undone():
-            answer = case.call(app=app, headers=headers)
-        caller.statuses.append(answer.status_code)
+            answer = case.call(app=app, headers=caller.headers(user))
+        caller.answers[route, method][answer.status_code] += 1
         try:
             case.validate_response(answer, checks=CHECKS)
         except BaseExceptionGroup as failures:

@@ -79,6 +79,12 @@ FIELD_TYPES: dict[type, Schema] = {
     fields.Instant: {**TEXT, "example": "2024-03-12T14:00:00+00:00"},
     fields.Upload: {**thing("name", content_base64={**TEXT, "format": "byte"}), "required": ["name", "content_base64"]},
 }
+# Answers that any operation may give, and after which the same request can be sent again.
+TRY_LATER = {
+    "429": ("TooManyRequests", "Too many requests this minute. Nothing was done."),
+    "503": ("Unavailable", "The database did not answer. Send it again, with the same Idempotency-Key."),
+}
+RETRY_AFTER: Schema = {"Retry-After": {"description": "Seconds to wait", "required": True, "schema": WHOLE}}
 ID: Schema = {"name": "id", "in": "path", "required": True, "schema": WHOLE}
 KEY: Schema = {"name": "Idempotency-Key", "in": "header", "schema": {**TEXT, "maxLength": 255}}
 PAGING = [{"name": "cursor", "in": "query", "schema": TEXT}, {"name": "page_size", "in": "query", "schema": WHOLE}]
@@ -169,7 +175,6 @@ def _paths(collection: Collection) -> Iterator[tuple[str, Schema]]:
     query = [{"name": each, "in": "query", "schema": TEXT} for each in reading.filterset(slug).base_filters]
     query += [*PAGING, {"name": "export", "in": "query", "schema": {**TEXT, "enum": ["csv", "xlsx"]}}]
     listed = answer("A page, newest first; with `export`, a file", page(ref(f"{name}Summary")))
-    listed["content"] |= FILE["content"]
     yield f"{slug}/", _operation("get", slug, collection.title, {"200": listed}, query, description=collection.about)
     yield f"{slug}/{{id}}/", _operation("get", slug, "One, in full", {"200": answer("Found", ref(name))}, [ID])
     models = collection.model.variants() if reading.holds_records(collection) else []
@@ -185,6 +190,10 @@ def _paths(collection: Collection) -> Iterator[tuple[str, Schema]]:
 def add_declared(result: Schema, **kwargs: Any) -> Schema:
     schemas = result.setdefault("components", {}).setdefault("schemas", {})
     schemas |= {**SHARED, "EnteredFor": of_field(entry_form(())())}
+    result["components"]["responses"] = {
+        name: {**answer(words, ref("Error")), "headers": RETRY_AFTER} for name, words in TRY_LATER.values()
+    }
+    later = {status: {"$ref": f"#/components/responses/{name}"} for status, (name, _) in TRY_LATER.items()}
     due = answer("A page", page(ref("Deadline")))
     paths = {
         "": _operation("get", "desk", "Who you are, and your collections", {"200": answer("Found", thing())}, []),
@@ -199,7 +208,9 @@ def add_declared(result: Schema, **kwargs: Any) -> Schema:
         for method, operation in operations.items():
             words = route.removeprefix(ROOT).replace("{id}", "one").replace("-", "_").split("/")
             operation.setdefault("operationId", "_".join(filter(None, [method, *words])))
-            operation["responses"]["4XX"] = answer("Refused", ref("Error"))
+            operation["responses"] |= {"4XX": answer("Refused", ref("Error")), **later}
+            if any(each["name"] == "export" for each in operation.get("parameters", ())):
+                operation["responses"]["200"]["content"] |= FILE["content"]
     return result
 
 
