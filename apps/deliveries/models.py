@@ -12,6 +12,7 @@ from apps.workflow.columns import FigureField, MoneyField
 from apps.workflow.records import Record
 
 SELLER, BUYER = PARTIES = ("seller", "buyer")
+MADE_GOOD = "delivery.made_good"  # an event. data: failure, the kind of which nothing is left
 
 
 class Disputable:

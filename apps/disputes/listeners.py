@@ -1,6 +1,6 @@
 from typing import Any
 
-from apps.deliveries.models import Delivery, DeliveryPosition
+from apps.deliveries.models import MADE_GOOD, Delivery, DeliveryPosition
 from apps.disputes.actions.reporting import failure_of
 from apps.disputes.models import BEFORE_REFERRAL, Case
 from apps.disputes.proceedings.models import Panellist
@@ -41,6 +41,14 @@ def withdraw_its_failure(event: Event) -> None:
     case = open_case(event.record)
     if case and any(each["deadline"] == event.data["deadline"] for each in case.failures):
         event.act.do(case, "withdraw_failure", deadline=event.data["deadline"], because=event.entry.text)
+
+
+@on(MADE_GOOD)
+def end_its_case(event: Event) -> None:
+    """One that has reached the Exchange, or is about something else too, goes on."""
+    case = open_case(event.record)
+    if case and case.state == "amicable" and {each["kind"] for each in case.failures} == {event.data["failure"]}:
+        event.act.do(case, "end_as_made_good", because=event.entry.text)
 
 
 @on("panellist.make_chairman", "panellist.remove")

@@ -42,8 +42,9 @@ class Case(Proceeding):
         "withdrawn": "Withdrawn",
         "continued": "Continued on its deliveries",
         "not_pursued": "Not pursued",
+        "made_good": "Made good",
     }
-    final_states = ("final", "settled", "defaulted", "withdrawn", "continued", "not_pursued")
+    final_states = ("final", "settled", "defaulted", "withdrawn", "continued", "not_pursued", "made_good")
     resting_states = ("referred_outside",)
     seen_by = (*STAFF, Role.SECRETARY)
     clerks = (Role.SECRETARY, Role.EXCHANGE)

@@ -104,6 +104,16 @@ def test_a_defaulter_never_keeps_the_gain_on_a_buy_in(allocated):
     assert "0 lots left" in desk.refused(HOUSE, "confirm_transfer", PAIR, leg="seller").message
     assert confirm(desk).record.state == "settled"
     assert (outside("ALD"), book("exchange"), book("clearing_house"), owing(desk)) == (0, 1500, 0, 0)
+    assert desk.delivery().cases.get().state == "made_good"
+
+
+def test_a_buy_in_leaves_a_case_that_is_about_more_than_the_transfer(allocated):
+    desk = allocated
+    in_default(desk, "seller")
+    desk.do("BRK", "report_non_performance", desk.delivery(), against="seller", about="payment")
+    desk.do(HOUSE, "buy_in", PAIR, cost="1020000.00")
+    assert confirm(desk).record.state == "settled"
+    assert blamed(desk) == [("non_delivery", "seller"), ("payment", "seller")]
 
 
 def test_the_balance_of_a_part_delivery_is_paid_only_against_bonds(allocated):
@@ -145,6 +155,7 @@ def test_a_default_can_be_resolved_by_agreement(allocated):
     in_default(allocated, "seller")
     allocated.do(HOUSE, "record_resolution", PAIR, price="96.50")
     assert (allocated.delivery().state, outside("BRK"), allocated.due()) == ("adp", 800, {})
+    assert blamed(allocated) == []
 
 
 def test_a_bad_delivery_is_reversed_with_its_cash(allocated):

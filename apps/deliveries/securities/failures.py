@@ -7,7 +7,7 @@ from apps.deliveries.models import BUYER, PARTIES, SELLER
 from apps.deliveries.securities import limits, money, rules
 from apps.deliveries.securities.limits import CLEARING_HOUSE, EXCHANGE
 from apps.deliveries.securities.models import UNSETTLED, SecuritiesDelivery
-from apps.deliveries.securities.transfers import DUTIES, carry_on, check_in_time, quantity_field
+from apps.deliveries.securities.transfers import DUTIES, carry_on, check_in_time, made_good, quantity_field
 from apps.members.models import OPERATORS
 from apps.rulebook import Refusal
 from apps.settlement.models import Book
@@ -187,6 +187,7 @@ def close_out(delivery: SecuritiesDelivery, act: Act, price: Decimal, rule: str,
 def record_resolution(delivery: SecuritiesDelivery, act: Act, *, price: Decimal, reason: str) -> None:
     """The seller, the buyer and the clearing house have agreed to close the rest at a price."""
     close_out(delivery, act, price, rules.REMEDIES, "closed by agreement")
+    made_good(delivery, act, "The default is resolved by agreement.")
 
 
 @action(

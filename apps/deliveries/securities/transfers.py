@@ -4,7 +4,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from apps.deliveries.models import BUYER, PARTIES, SELLER
+from apps.deliveries.models import BUYER, MADE_GOOD, PARTIES, SELLER
 from apps.deliveries.securities import limits, money, rules
 from apps.deliveries.securities.limits import CLEARING_HOUSE
 from apps.deliveries.securities.models import UNSETTLED, SecuritiesDelivery
@@ -54,9 +54,16 @@ def is_due(delivery: SecuritiesDelivery, party: str) -> bool:
     return bool(deadline and deadline.outstanding)
 
 
+def made_good(delivery: SecuritiesDelivery, act: Act, text: str) -> None:
+    """Nothing is left of the defaulter's failure, so its case need go no further."""
+    act.note(MADE_GOOD, text, rules.REMEDIES, failure=DUTIES[delivery.defaulter].failure)
+
+
 def carry_on(delivery: SecuritiesDelivery, act: Act) -> str | None:
     """After securities have moved: the state to enter, and the buyer's time to take what has newly arrived."""
     if not (delivery.remaining(SELLER) or delivery.remaining(BUYER)):
+        if delivery.defaulter and (delivery.bought_in or delivery.sold_out):
+            made_good(delivery, act, "The default is made good, and its cost is charged to the defaulter.")
         return "settled"
     waits = delivery.state == "delayed" or delivery.defaulter == BUYER
     if delivery.in_hand and not waits and not is_due(delivery, BUYER):

@@ -154,6 +154,11 @@ def take_no_further_step(case: Case, act: Act, *, reason: str) -> None:
     act.say("The clearing house takes no further step.")
 
 
+@action(Case, "Made good", rule="I.17(a)", by=SYSTEM, source="amicable", target="made_good", tell=OPERATORS)
+def end_as_made_good(case: Case, act: Act, *, because: str) -> None:
+    act.say(f"{because} The case ends, and no right is waived.")
+
+
 def _offered(name: str) -> Any:
     return lambda case: next((offer[name] for offer in case.offers.values()), None)
 
@@ -163,7 +168,7 @@ def _offered(name: str) -> Any:
     "Settle amicably",
     rule="I.17(a)",
     by=PARTIES,
-    source=BEFORE_REFERRAL,
+    source=(*BEFORE_REFERRAL, "made_good"),
     target=("settled",),
     fields={
         "terms": Prose(suggest=_offered("terms"), sample=lambda case: _offered("terms")(case) or "Sample terms."),
