@@ -1,6 +1,7 @@
 """The demo's two controls: switching role, and moving the clock. They have no routes on a real database."""
 
 import re
+from collections import Counter
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -18,8 +19,9 @@ from django.views.decorators.http import require_POST
 from apps.members.models import Role, User
 from apps.notifications.reminding import remind
 from apps.portal.describing import COLLECTIONS
-from apps.portal.tags import record_url
+from apps.portal.formatting import heading
 from apps.rehearsals.demo import tour
+from apps.rehearsals.demo.understudies import stand_in
 from apps.workflow import clock
 from apps.workflow.acts import london
 from apps.workflow.models import Deadline, Site
@@ -35,9 +37,17 @@ def context(request: HttpRequest) -> dict[str, Any]:
     users = sorted(_players().select_related("member", "provider"), key=lambda each: Role.values.index(each.role))
     stop = tour.next_stop()
     finished = None if stop else tour.featured_delivery()
-    return {
-        "demo": {"users": users, "deadline": _next_deadline(user, request.path), "stop": stop, "finished": finished}
-    }
+    demo = {"cast": _cast(users), "deadline": _next_deadline(user, request.path), "stop": stop, "finished": finished}
+    return {"demo": demo}
+
+
+def _cast(users: list[User]) -> list[dict[str, Any]]:
+    """Each login with the name that it is offered by, which is its own where an office has several."""
+    names = Counter(each.acts_as for each in users)
+    return [
+        {"user": each, "name": each.acts_as if names[each.acts_as] == 1 else heading(str(each).replace("-", " "))}
+        for each in users
+    ]
 
 
 def _players() -> QuerySet[User]:
@@ -64,12 +74,12 @@ def _become(request: HttpRequest, user: User) -> None:
     login(request, user, "django.contrib.auth.backends.ModelBackend")
 
 
-def _advance(request: HttpRequest, instant: datetime) -> None:
+def _advance(request: HttpRequest, instant: datetime, remark: str = "") -> None:
     if instant > clock.now():
         clock.move_to(instant)
         sweep(instant)
         remind(instant)
-        messages.info(request, f"The clock has moved on to {london(instant)}.")
+        messages.info(request, f"The clock has moved on to {london(instant)}.{remark}")
 
 
 @login_not_required
@@ -104,10 +114,8 @@ def take_the_tour(request: Any) -> HttpResponse:
     _require_demo()
     if stop := tour.next_stop():
         _become(request, stop.user())
-        _advance(request, stop.not_before or request.received_at)
-        if stop.not_before and stop.not_before - request.received_at > timedelta(days=1):
-            messages.info(
-                request, "Nobody acted for the other sample firms meanwhile, so much of their work is now overdue."
-            )
-        return redirect(record_url(stop.record, "action", stop.name))
+        if stop.not_before and stop.not_before > clock.now():
+            stand_in(stop.not_before, [stop.record])
+            _advance(request, stop.not_before, " The demo acted for the other sample firms meanwhile.")
+        return redirect(stop.url)
     return redirect("home")

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from apps.deliveries.gasoil.models import GasoilDelivery, GasoilMonth, GasoilPosition
 from apps.members.models import Role, User, users_of
+from apps.portal.tags import record_url
 from apps.rehearsals.demo.build import OPENS_AT
 from apps.rulebook.calendars import at
 from apps.workflow.declarations import Action, actions_of
@@ -33,6 +34,10 @@ class Stop:
     @property
     def action(self) -> Action:
         return actions_of(type(self.record))[self.name]
+
+    @property
+    def url(self) -> str:
+        return record_url(self.record, "action", self.name)
 
     @property
     def capacity(self) -> str:
