@@ -51,4 +51,5 @@ Collection(
     (Role.MEMBER, Role.COMPLIANCE, Role.ARC, Role.SECRETARY, Role.PANELLIST, Role.DIRECTOR),
     [Filter("member", "member__code")],
     "Only the member, Compliance and the body that hears it can see a fine. Those that are published are notices.",
+    followed=True,
 )

@@ -106,7 +106,7 @@ class Book:
             return "Not tendered: waits" if self.waits(match.parcel) else "Never tendered: a case will open"
         if not (wanted := {location for preference in buyer.preferences for location in preference.locations}):
             return ""
-        return "As preferred" if parcel.location in wanted else f"Prefers {', '.join(sorted(wanted))}"
+        return "As preferred" if parcel.location in wanted else f"Prefers {', '.join(sorted(wanted)).title()}"
 
     def cited(self, line: Line) -> dict[str, str]:
         """The search cites gasoil's rule for what it does. Each family has its own."""

@@ -4,12 +4,20 @@ from apps.deliveries import board
 from apps.deliveries.models import BUYER, SELLER, Delivery, DeliveryMonth, DeliveryPosition, ProposingMonth
 from apps.members.models import STAFF, Role
 from apps.portal.describing import FOR_ALL, Collection, Fact, Filter, Panel, Related, Table, describe
+from apps.portal.first_steps import FirstStep
 from apps.portal.formatting import place
+from apps.positions.models import Position
 from apps.settlement.models import Invoice
 
 
-def _party(delivery: Delivery, code: str) -> str:
+def party_name(row: object, code: str) -> str:
     return "Clearing house" if code == "clearing-house" else code
+
+
+def _score(month: ProposingMonth, score: dict[str, int]) -> str:
+    return "Seller-buyer pairs: {pairs}. Buyers' locations: {locations}. Lots as preferred: {preferred_lots}.".format(
+        **score
+    )
 
 
 _DEADLINE = [
@@ -35,7 +43,7 @@ describe(
 )
 describe(
     ProposingMonth,
-    Fact("proposal", get=lambda month: month.proposal.get("score"), kind="object"),
+    Fact("proposal", get=lambda month: month.proposal.get("score"), kind="object", display=_score),
     Table(
         "proposed_allocation",
         "Proposed allocation",
@@ -58,7 +66,15 @@ describe(
         first=True,
     ),
 )
-Collection("delivery-months", DeliveryMonth, "Month boards", "Deliveries", STAFF, period_filters())
+Collection(
+    "delivery-months",
+    DeliveryMonth,
+    "Month boards",
+    "Deliveries",
+    STAFF,
+    period_filters(),
+    "Each period that goes to delivery: what is tendered and allocated, and who is late.",
+)
 describe(ContractPeriod, Related("delivery-months", "period", "Month board", STAFF))
 
 describe(
@@ -95,7 +111,7 @@ describe(
         audience=FOR_ALL,
         listed=True,
         order="seller__code",
-        display=_party,
+        display=party_name,
     ),
     Fact(
         BUYER,
@@ -103,7 +119,7 @@ describe(
         audience=FOR_ALL,
         listed=True,
         order="buyer__code",
-        display=_party,
+        display=party_name,
     ),
     Fact("lots", kind="integer", audience=FOR_ALL, listed=True, order="lots"),
     Fact("location", audience=FOR_ALL, listed=True, order="location", display=place),
@@ -119,7 +135,7 @@ describe(
             Fact("invoice", get=lambda invoice: invoice, kind="link"),
             Fact("currency"),
             Fact("amount", kind="money"),
-            Fact("state", get="state_label"),
+            Fact("state", "Stage", "state_label"),
         ],
     ),
 )
@@ -130,4 +146,15 @@ Collection(
     "Deliveries",
     (*MARKET, Role.INSPECTOR),
     [*period_filters(), Filter(SELLER, "seller__code"), Filter(BUYER, "buyer__code"), Filter("location")],
+    "Each contract that has been matched for delivery, from its allocation to its payment.",
+    followed=True,
+)
+
+FirstStep(
+    "Load the open positions",
+    "A CSV or Excel file with the columns member, product, period, lots and price. Short lots are negative. "
+    "Periods are listed, and deadlines open, as it loads.",
+    "positions.import:open",
+    Position.objects.exists,
+    ("upload",),
 )

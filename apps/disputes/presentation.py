@@ -136,6 +136,7 @@ Collection(
         Filter(BUYER, roles=Case.seen_by, narrow=partial(_on_side, BUYER, "long")),
     ],
     "The cases that you are in, and those whose outcome has been published.",
+    followed=True,
 )
 describe(Delivery, Related("cases", "delivery", without=("delivery", "contract", SELLER, BUYER, "published_at")))
 describe(DeliveryMonth, Related("cases", "delivery__period__delivery_month", without=("contract", "published_at")))

@@ -152,4 +152,5 @@ Collection(
     "Membership",
     (Role.DIRECTOR, Role.SECRETARY, Role.PANELLIST),
     about="Decisions of the Directors that an applicant or a Member may ask them to reconsider, and then appeal.",
+    followed=True,
 )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.apps import apps
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -15,6 +16,23 @@ from apps.workflow.engine import offers
 
 # The admin's own page would skip the limits and the second factor.
 admin.site.login = back_office_login  # type: ignore[method-assign]
+
+
+def app_list(request: HttpRequest, app_label: str | None = None) -> list[dict[str, Any]]:
+    """Two groups in place of one for each app, so that what staff keep here comes first."""
+    usual = admin.AdminSite.get_app_list(admin.site, request, app_label)
+    if app_label:
+        return usual
+    models = sorted((model for app in usual for model in app["models"]), key=lambda model: model["name"])
+    groups = [("Members, users and installations", "kept", True), ("Records, to read only", "records", False)]
+    return [
+        {"name": name, "app_label": key, "app_url": f"#{key}", "models": found}
+        for name, key, kept in groups
+        if (found := [model for model in models if model["perms"]["change"] == kept])
+    ]
+
+
+admin.site.get_app_list = app_list  # type: ignore[method-assign]
 
 
 class RecordAdmin(ReferenceAdmin):
@@ -34,7 +52,7 @@ class RecordAdmin(ReferenceAdmin):
         return self.model.visible_to(request.user)
 
     def stage(self, record: Any) -> str:
-        return str(record.state).replace("_", " ")
+        return str(apps.get_model(record.variant).states.get(record.state, record.state))
 
     def change_view(self, request: Any, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         record = reading.find(self.model, request.user, int(object_id) if object_id.isdecimal() else 0)

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from apps.members.models import User
+from apps.portal.formatting import heading
 from apps.workflow.access import ANYONE, INSIDERS, Guarded, admits
 
 USUAL = (INSIDERS,)
@@ -45,7 +46,7 @@ class Fact:
 
     @property
     def heading(self) -> str:
-        return self.label or self.name.replace("_", " ").capitalize()
+        return self.label or heading(self.name)
 
     @property
     def numeric(self) -> bool:
@@ -163,6 +164,7 @@ class Collection:
     filters: Sequence[Filter] = field(default_factory=list)
     about: str = ""
     related: tuple[str, ...] = ()  # for a model that is not a Record, what to join
+    followed: bool = False  # a party's first page shows those that wait for someone else
 
     def __post_init__(self) -> None:
         COLLECTIONS[self.slug] = self

@@ -9,6 +9,11 @@ from typing import Any
 from apps.workflow.acts import london
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?[+-]\d\d:\d\d)?")
+_CAPITALS = re.compile(r"\b(isin|edsp|efp|vat|adp|url)\b", re.IGNORECASE)
+
+
+def heading(key: str) -> str:
+    return _CAPITALS.sub(lambda found: found[0].upper(), key.replace("_", " ").capitalize())
 
 
 def words(value: Any, kind: str = "") -> str:
@@ -25,6 +30,8 @@ def words(value: Any, kind: str = "") -> str:
         return london(value)
     if kind == "money":
         return f"{Decimal(value):,.2f}"
+    if kind in ("integer", "decimal") and isinstance(value, int | Decimal):
+        return f"{Decimal(value):,f}"
     if isinstance(value, Decimal):
         return f"{value:f}"
     if isinstance(value, Mapping):
@@ -38,6 +45,11 @@ def place(row: Any, value: str | list[str]) -> str:
     """A `Fact.display` for places that are stored in lower case."""
     names = [value] if isinstance(value, str) else value
     return ", ".join(name.title() if name.islower() else name for name in names)
+
+
+def in_words(row: Any, value: str | list[str]) -> str:
+    """A `Fact.display` for keys such as "clearing_house"."""
+    return heading(value if isinstance(value, str) else ", ".join(value))
 
 
 def remaining(due: datetime, now: datetime) -> str:

@@ -4,7 +4,7 @@ A control's name is its path, such as `parcels.0.lots`. Multipart API requests u
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
@@ -13,6 +13,8 @@ from django.conf import settings
 from django.utils.datastructures import MultiValueDict
 from rest_framework.fields import empty
 
+from apps.portal.formatting import heading
+from apps.rulebook import Refusal
 from apps.rulebook.calendars import LONDON
 from apps.workflow import fields as kinds
 from apps.workflow.fields import Choice, Flag, Form, Several, Upload
@@ -65,6 +67,21 @@ def controls(form: Form, values: Mapping[str, Any], errors: Mapping[str, list[st
         if rare and (_is_filled(values.get(name)) or any(key.startswith(f"{path}{name}") for key in errors)):
             folded.value = "open"
     return usual + [folded] * bool(folded.children)
+
+
+def faults_in_words(shown: list[Control], refusal: Refusal) -> str:
+    """The refusal's message, with each field named as its label has it."""
+    if not refusal.fields or refusal.message != Refusal.of_fields(refusal.fields).message:
+        return refusal.message
+    labels = dict(_labels(shown))
+    named = [(labels.get(name) or heading(name), faults) for name, faults in refusal.fields.items()]
+    return " ".join(Refusal.of_fields({label: faults}).message for label, faults in named)
+
+
+def _labels(shown: list[Control]) -> Iterator[tuple[str, str]]:
+    for control in shown:
+        yield control.name, control.label
+        yield from _labels(control.children)
 
 
 def _is_filled(value: Any) -> bool:

@@ -22,6 +22,8 @@ SECTIONS = (
     "Reference",
     "Setup",
 )
+# The others follow the course of the work.
+_ALPHABETICAL = ("Proceedings", "Registers", "Reference", "Setup")
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def menu(role: str) -> list[tuple[str, list[tuple[str, str]]]]:
     grouped = [
         (name, [(label, reverse(url)) for section, label, url in entries if section == name]) for name in SECTIONS
     ]
-    return [(name, links) for name, links in grouped if links]
+    return [(name, sorted(links) if name in _ALPHABETICAL else links) for name, links in grouped if links]
 
 
 def context(request: HttpRequest) -> dict[str, Any]:

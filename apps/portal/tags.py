@@ -1,5 +1,7 @@
 """Template filters, available in every template."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -13,6 +15,8 @@ from apps.workflow.records import Record
 
 register = template.Library()
 register.filter("words", formatting.words)
+heading = register.filter("heading", formatting.heading)
+_SERIAL_NUMBERS = ("id", "number", "line", "position", "sequence", "year")
 
 
 @register.filter
@@ -24,17 +28,34 @@ def show(value: Any, kind: str = "") -> str:
 
 @register.simple_tag
 def cell(fact: Fact, row: Any, value: Any) -> str:
-    return show(fact.for_people(row, value), fact.kind)
+    return show(fact.for_people(row, value), "" if fact.name in _SERIAL_NUMBERS else fact.kind)
+
+
+@register.filter
+def filled(table: Any) -> Any:
+    """The table without the columns that are empty in every row."""
+    if not table.rows:
+        return table
+    used = {fact.name for _, cells in table.rows for fact, value in cells if formatting.words(value)}
+    rows = [(row, [(fact, value) for fact, value in cells if fact.name in used]) for row, cells in table.rows]
+    return replace(table, facts=[fact for fact in table.facts if fact.name in used], rows=rows)
+
+
+@register.filter
+def get(values: Mapping[Any, Any], key: Any) -> Any:
+    return values.get(key)
+
+
+@register.filter
+def headline(subject: str) -> tuple[str, str]:
+    """A notification's subject as the name of its record, and what is said of it."""
+    name, colon, said = subject.partition(": ")
+    return name + colon.strip(), said
 
 
 @register.filter
 def cited(rule: str, record: Record) -> str:
     return record.cite(rule) if record.pk else rule
-
-
-@register.filter
-def heading(key: str) -> str:
-    return key.replace("_", " ").capitalize()
 
 
 @register.simple_tag(takes_context=True)

@@ -4,13 +4,13 @@ from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from apps.portal.access import urls as access
 from apps.portal.api import views
-from apps.portal.pages import home, records
+from apps.portal.pages import home, records, search
 
 docs = SpectacularSwaggerSplitView.as_view(url_name="api:schema", template_name="portal/api_docs.html")
 pages = [
     *access.pages,
     path("", home.page, name="home"),
-    path("find/", home.find, name="find"),
+    path("find/", search.page, name="find"),
     path("logout/", auth.LogoutView.as_view(), name="logout"),
     path("documents/<int:pk>/", records.document, name="document"),
 ]

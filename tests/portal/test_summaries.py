@@ -1,5 +1,7 @@
+from decimal import Decimal
+
 from apps.portal.describing import Fact
-from apps.portal.formatting import place
+from apps.portal.formatting import place, words
 from apps.portal.summaries import summary
 
 PRODUCT = (Fact("product", display=lambda row, key: "Long Gilt"), "long-gilt")
@@ -22,3 +24,8 @@ def test_a_party_that_the_viewer_may_not_see_is_left_out():
 
 def test_places_take_capitals_and_keep_those_they_have():
     assert place(None, ["rotterdam", "NBP"]) == "Rotterdam, NBP"
+
+
+def test_figures_are_grouped_in_thousands_and_keep_their_places():
+    assert [words(775000, "integer"), words(Decimal("-2367.0050"), "decimal")] == ["775,000", "-2,367.0050"]
+    assert summary("Warrant CO-1", [(Fact("number"), "CO-1"), (Fact("net", "Net, t"), "10.01")]) == ["net 10.01 t"]

@@ -81,6 +81,7 @@ Collection(
     (Role.MEMBER, Role.COMPLIANCE, Role.SECRETARY, Role.ARC, Role.PANELLIST, Role.DIRECTOR),
     [Filter("member", "member__code", roles=Case.seen_by), Filter("matter", choices=MATTERS, roles=Case.seen_by)],
     "A case is private to those who take part in it. Others see only what the conduct committee publishes.",
+    followed=True,
 )
 
 describe(

@@ -198,7 +198,15 @@ describe(
     Related("deliveries", "bonddelivery__notice_day", without=("product", "period", "location")),
     Download("draw", "The draw, to replay", _draw_file, "json", when=lambda day: day.state == "allocated"),
 )
-Collection("notice-days", NoticeDay, "Bond notice days", "Deliveries", STAFF, period_filters())
+Collection(
+    "notice-days",
+    NoticeDay,
+    "Bond notice days",
+    "Deliveries",
+    STAFF,
+    period_filters(),
+    "Each day's Seller's Notices, their EDSP, and the draw that allocates them.",
+)
 describe(BondMonth, Related("notice-days", "period__delivery_month", "Notice days", without=("product", "period")))
 
 describe(

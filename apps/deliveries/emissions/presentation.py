@@ -14,6 +14,7 @@ from apps.deliveries.emissions.models import (
     RegistryAccount,
     UnitType,
 )
+from apps.deliveries.presentation import party_name
 from apps.members.models import OPERATORS, STAFF, Role
 from apps.portal.describing import Collection, Fact, Filter, Panel, Related, Table, describe
 
@@ -104,19 +105,32 @@ Collection(
     "Registers",
     (Role.MEMBER, *OPERATORS),
     [Filter("unit", choices={unit: unit for unit in UNITS})],
+    "The kinds of allowance and credit that the Exchange accepts for delivery.",
 )
 
 describe(
     DeliveryCosts,
     Fact("delivery", kind="link", listed=True),
     Fact("member", get="delivery.member.code", listed=True),
-    Fact("payer", get=lambda row: "clearing-house" if row.to_member else row.delivery.member.code, listed=True),
+    Fact(
+        "payer",
+        get=lambda row: "clearing-house" if row.to_member else row.delivery.member.code,
+        listed=True,
+        display=party_name,
+    ),
     Fact("amount", "Amount, EUR", kind="money", listed=True),
     Fact("contract", get=lambda row: str(row.delivery.period)),
     Fact("delayed_at", "Delayed since", "delivery.delayed_at", "instant"),
     Fact("failed_at", "Failed at", "delivery.failed_at", "instant"),
 )
-Collection("delivery-costs", DeliveryCosts, "Delivery Costs", "Proceedings", (Role.EXCHANGE, Role.ARC))
+Collection(
+    "delivery-costs",
+    DeliveryCosts,
+    "Delivery Costs",
+    "Proceedings",
+    (Role.EXCHANGE, Role.ARC),
+    about="Claims for the costs of an emissions delivery that was delayed or failed.",
+)
 
 describe(
     Auction,
@@ -153,7 +167,15 @@ describe(
     Related("bids", "auction", without=("auction",)),
     Related("deliveries", "emissionsdelivery__auctiondelivery__auction", without=("product", "period", "location")),
 )
-Collection("auctions", Auction, "Auctions", "Deliveries", (Role.MEMBER, *STAFF), period_filters())
+Collection(
+    "auctions",
+    Auction,
+    "Auctions",
+    "Deliveries",
+    (Role.MEMBER, *STAFF),
+    period_filters(),
+    "Auctions of emission allowances. Open one to bid, or to see how it cleared.",
+)
 
 describe(
     Participant,

@@ -5,6 +5,7 @@ from apps.deliveries.gas_power.models import COMMODITIES, RESULTS, GasPowerDeliv
 from apps.files.writing import write_csv
 from apps.members.models import Role
 from apps.portal.describing import Collection, Download, Fact, Filter, Panel, Table, Viewer, describe
+from apps.portal.formatting import in_words, words
 
 
 def _half_hours(delivery: GasPowerDelivery, viewer: Viewer) -> bytes:
@@ -12,18 +13,23 @@ def _half_hours(delivery: GasPowerDelivery, viewer: Viewer) -> bytes:
     return b"".join(write_csv(list(rows[0]) if rows else [], (list(row.values()) for row in rows)))
 
 
-def _total(delivery: GasPowerDelivery, quantity: Any) -> Any:
-    return sum(map(quantity, delivery.days_at())) or None
+def _total(name: str, label: str = "") -> Fact:
+    def over_all_days(delivery: GasPowerDelivery) -> Any:
+        return sum(map(getattr(delivery, name), delivery.days_at())) or None
+
+    return Fact(
+        name, label, over_all_days, "decimal", display=lambda row, total: f"{words(total, 'decimal')} {row.unit}"
+    )
 
 
 describe(
     GasPowerDelivery,
     Fact("first_day", kind="date"),
     Fact("last_day", kind="date"),
-    Fact("quantity", get=lambda row: _total(row, row.quantity), kind="decimal"),
-    Fact("unit"),
-    Fact("delivered_quantity", get=lambda row: _total(row, row.delivered_quantity), kind="decimal"),
-    Fact("failed_quantity", "Not delivered", lambda row: _total(row, row.failed_quantity), "decimal"),
+    _total("quantity"),
+    Fact("unit", on_page=False),
+    _total("delivered_quantity", "Delivered"),
+    _total("failed_quantity", "Not delivered"),
     Fact("days_done", "Days with a result", lambda row: f"{len(row.days_at(*RESULTS))} of {len(row.days)}"),
     Fact("position_maintenance_deadline", "Positions final by", "period.timetable.position_maintenance_deadline"),
     Panel("gas_power/calendar.html", lambda delivery, viewer: calendar.weeks(delivery), wide=True),
@@ -72,9 +78,9 @@ describe(
     Transferor,
     Fact("member", get="member.code", listed=True, order="member__code"),
     Fact("name", listed=True, order="name"),
-    Fact("commodity", listed=True),
+    Fact("commodity", listed=True, display=in_words),
     Fact("grid_code", listed=True),
-    Fact("energy_account", listed=True),
+    Fact("energy_account", listed=True, display=in_words),
     Fact("authorisation", "ECVNA Authorisation"),
     Table(
         "blanket_forms",

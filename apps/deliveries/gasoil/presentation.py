@@ -45,6 +45,10 @@ describe(
 )
 
 
+def _result(row: object, result: str) -> str:
+    return result.replace("-", " ") if result[0].isalpha() else result
+
+
 def _proposed_inspectors(delivery: GasoilDelivery) -> list[str] | None:
     keys = [] if delivery.inspector_id else delivery.nomination.get("inspectors", [])
     return [str(Provider.objects.get(pk=key)) for key in keys]
@@ -92,7 +96,13 @@ describe(
         lambda delivery, viewer: (
             sorted(quality.judged(delivery), key=lambda row: row["verdict"]) if delivery.results else ()
         ),
-        [Fact("test"), Fact("limit"), Fact("result"), Fact("second", "Second inspection"), Fact("verdict")],
+        [
+            Fact("test"),
+            Fact("limit"),
+            Fact("result", display=_result),
+            Fact("second", "Second inspection", display=_result),
+            Fact("verdict"),
+        ],
         ON_SITE,
     ),
 )
@@ -103,9 +113,15 @@ describe(
     Fact("location", listed=True, order="location", display=place),
     Fact("recognised", kind="boolean", listed=True),
     Fact("modes", get=lambda site: [mode for mode in MODES if site.serves(mode)], kind="list", listed=True),
-    Fact("works_saturdays", kind="boolean", listed=True),
-    Fact("works_sundays", kind="boolean", listed=True),
+    Fact("works_saturdays", "Works Saturdays", kind="boolean", listed=True),
+    Fact("works_sundays", "Works Sundays", kind="boolean", listed=True),
 )
 Collection(
-    "installations", Installation, "Installations", "Registers", MARKET, [Filter("location", choices=dict(LOCATIONS))]
+    "installations",
+    Installation,
+    "Installations",
+    "Registers",
+    MARKET,
+    [Filter("location", choices=dict(LOCATIONS))],
+    "Where gasoil is loaded. Only a recognised one can be nominated. Staff add them in the back office.",
 )

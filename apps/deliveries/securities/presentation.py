@@ -62,7 +62,7 @@ describe(
         lambda delivery, viewer: delivery.transfers,
         [
             Fact("number", "No.", kind="integer"),
-            Fact("leg"),
+            Fact("leg", display=lambda row, leg: LEGS[leg]),
             Fact("quantity", kind="integer"),
             Fact("amount", kind="money"),
             Fact("at", "Settled at", kind="instant"),

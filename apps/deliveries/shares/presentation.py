@@ -6,10 +6,15 @@ from apps.deliveries.shares.actions.details import KINDS
 from apps.deliveries.shares.models import CorporateAction, Share, ShareDelivery
 from apps.members.models import STAFF
 from apps.portal.describing import Collection, Fact, Filter, Panel, Related, Table, Viewer, describe
+from apps.portal.formatting import in_words
 
 
 def _detail(name: str, label: str = "", kind: str = "text", listed: bool = False) -> Fact:
     return Fact(name, label, f"details.{name}", kind, listed=listed)
+
+
+def _price_unit(row: object, unit: str) -> str:
+    return "Hundredths, such as pence" if unit == "minor" else "Whole currency units"
 
 
 def _expiry(share: Share) -> str:
@@ -23,7 +28,7 @@ describe(
     Fact("name", listed=True, order="name"),
     Fact("isin", "ISIN", listed=True),
     _detail("currency", listed=True),
-    _detail("price_unit"),
+    Fact("price_unit", "Priced in", "details.price_unit", display=_price_unit),
     _detail("lot_size", "Standard lot", "integer", listed=True),
     _detail("tick", kind="decimal"),
     _detail("edsp_increment", "EDSP increment", "decimal"),
@@ -67,7 +72,7 @@ def _holdings(record: CorporateAction, viewer: Viewer) -> Any:
 describe(
     CorporateAction,
     Fact("share", kind="link", listed=True, order="share__name"),
-    Fact("event", listed=True),
+    Fact("event", listed=True, display=in_words),
     Fact("cum_day", "Last day with the entitlement", kind="date", listed=True, order="cum_day"),
     Fact("terms", get="inputs", kind="object"),
     Fact("new_share", kind="object"),
@@ -109,12 +114,13 @@ Collection(
     "Registers",
     MARKET,
     [Filter("share", "share__code"), Filter("event")],
+    "Events such as rights issues and dividends, and how each adjusts the futures and options on its share.",
 )
 
 describe(
     ShareDelivery,
     Fact("origin", "Arises from"),
     Fact("lot_size", "Shares in a lot", kind="integer"),
-    Fact("price_unit"),
+    Fact("price_unit", "Priced in", display=_price_unit),
     Fact("package", "Together with", "package_words", "list"),
 )

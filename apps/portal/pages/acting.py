@@ -28,10 +28,10 @@ def page(request: Request, collection: Collection, name: str, pk: int | None = N
     viewer = Viewer(user, frozenset({user.role})) if action.opens else Viewer.of(record, user)
     own, others = admits(action.takers(record), viewer.capacities), enterable_for(record, action, viewer.capacities)
     if not (own or others):
-        return refused(request, Refusal("forbidden", f"“{action.label}” is not for you to do.", action.rule))
+        return refused(request, Refusal("forbidden", f"“{action.label}” is not for you to do.", action.rule), record)
     for_others = bool(others) and (not own or "entered" in request.GET)
     if request.method != "POST" and not for_others and not action.starts_from(type(record), record.state):
-        return refused(request, not_now(record, action))
+        return refused(request, not_now(record, action), record)
 
     fields = dict(action.fields)
     if for_others:
@@ -65,14 +65,16 @@ def page(request: Request, collection: Collection, name: str, pk: int | None = N
 
     facts = [] if action.opens else [fact for fact in shown(record, viewer, Fact) if fact.listed]
     deadlines = deadlines_for(record, action, frozenset(others) if for_others else viewer.capacities)
+    controls = forms.controls(form, values, refusal.fields if refusal else {})
     context = {
         "collection": collection,
         "record": record,
         "action": action,
         "facts": [(fact, value) for fact, value in reading.cells(record, facts, viewer) if value not in (None, "")],
         "deadline": next((each for each in deadlines if each.outstanding or each.state == "lapsed"), None),
-        "controls": forms.controls(form, values, refusal.fields if refusal else {}),
+        "controls": controls,
         "refusal": refusal,
+        "faults": refusal and forms.faults_in_words(controls, refusal),
         "can_backdate": own and others and not for_others,
         "form_key": uuid.uuid4(),
     }

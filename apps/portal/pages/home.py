@@ -1,43 +1,61 @@
 """The first page: what must I do next, and by when?"""
 
-from django.contrib import messages
-from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from collections.abc import Iterator
+from datetime import datetime
 
-from apps.portal import reading
-from apps.portal.describing import COLLECTIONS
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from apps.members.models import STAFF, User
+from apps.portal import first_steps, reading
+from apps.portal.describing import COLLECTIONS, Viewer
 from apps.portal.middleware import Request
+from apps.portal.pages import search
+from apps.portal.summaries import line_of
 from apps.rulebook.calendars import london_date
 from apps.workflow.models import Deadline
 
+OVERDUE, TODAY, LATER, OPTIONAL = HEADINGS = ("Overdue", "Today", "Later", "Open to you, if you wish")
+MOST_TASKS = 200
+MOST_WAITING = 10
+MOST_FORMS = 8
+
+find = search.page
+
 
 def page(request: Request) -> HttpResponse:
-    groups: dict[str, list[reading.Task]] = {"Overdue": [], "Today": [], "Later": [], "Open to you, if you wish": []}
-    overdue, today, later, optional = groups.values()
-    for task in reading.tasks(request.user):
-        deadline = task.deadline
-        if deadline.state == Deadline.State.WAIVED:
-            later.append(task)
-        elif (
-            london_date(deadline.due_at) == london_date(request.received_at) and deadline.due_at >= request.received_at
-        ):
-            today.append(task)
-        elif deadline.kind == "right":
-            optional.append(task)
-        else:
-            (overdue if deadline.due_at < request.received_at else later).append(task)
-    return render(request, "portal/home.html", {"groups": {title: found for title, found in groups.items() if found}})
+    user, now = request.user, request.received_at
+    tasks = reading.tasks(user, MOST_TASKS)
+    groups = {title: [task for task in tasks if _heading(task.deadline, now) == title] for title in HEADINGS}
+    forms = [] if tasks else search.forms(user)
+    context = {
+        "groups": {title: found for title, found in groups.items() if found},
+        "cut": len(tasks) == MOST_TASKS,
+        "waiting": sorted(_waiting(user, tasks), key=lambda each: each.deadline.due_at)[:MOST_WAITING],
+        "first_steps": first_steps.checklist(user),
+        "forms": forms if len(forms) <= MOST_FORMS else [],
+    }
+    return render(request, "portal/home.html", context)
 
 
-def find(request: Request) -> HttpResponse:
-    """Go to a record by its reference."""
-    typed = request.GET.get("reference", "").strip()[:40]
-    prefix, _, number = typed.upper().rpartition("-")
-    for collection in filter(reading.holds_records, COLLECTIONS.values()):
-        if number.isdecimal() and any(model.prefix == prefix for model in collection.model.variants()):
-            try:
-                return redirect(reading.find(collection.model, request.user, int(number)))
-            except Http404:
-                continue
-    messages.warning(request, f"You have no record “{typed}”. A reference looks like DLV-00012.")
-    return redirect("home")
+def _heading(deadline: Deadline, now: datetime) -> str:
+    if deadline.state == Deadline.State.WAIVED:
+        return LATER
+    if london_date(deadline.due_at) == london_date(now) and deadline.due_at >= now:
+        return TODAY
+    if deadline.kind == "right":
+        return OPTIONAL
+    return OVERDUE if deadline.due_at < now else LATER
+
+
+def _waiting(user: User, tasks: list[reading.Task]) -> Iterator[reading.Task]:
+    """A party's open matters in which the next move is someone else's. Staff have their boards for this."""
+    own = {task.record.get_absolute_url() for task in tasks if task.deadline.kind != "right"}
+    for collection in () if user.role in STAFF else COLLECTIONS.values():
+        if collection.followed and user.role in collection.roles:
+            oldest = collection.model.visible_to(user).filter(closed_at=None).order_by("pk")[: 3 * MOST_WAITING]
+            for record in reading.load(collection, oldest):
+                viewer = Viewer.of(record, user)
+                owed = [each for each in reading.due(record, viewer) if each.kind in ("duty", "target")]
+                if owed and record.get_absolute_url() not in own:
+                    yield reading.Task(owed[0], record, [], line_of(record, viewer))

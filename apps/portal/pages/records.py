@@ -10,9 +10,11 @@ from django.shortcuts import render
 from apps.portal import reading, serving
 from apps.portal.describing import Collection, Fact, Panel, Viewer, downloads, shown
 from apps.portal.middleware import Request
+from apps.portal.summaries import line_of
 from apps.workflow.access import INSIDERS
 from apps.workflow.declarations import Action, actions_of
 from apps.workflow.engine import offers
+from apps.workflow.models import Deadline
 from apps.workflow.records import Record
 
 
@@ -43,13 +45,24 @@ def _process(record: Record, viewer: Viewer) -> dict[str, Any]:
         "minor_offers": [offer for offer in own if offer.action.minor],
         "offers_for_others": [offer for offer in offered if offer.for_others],
         "due": due,
-        "next_due": next((deadline for deadline in due if deadline.kind != "right"), None),
-        "next_right": due[0] if due and due[0].kind == "right" else None,
+        "next_up": _next_up(due, viewer),
+        "summary": line_of(record, viewer),
         "ahead": ahead if viewer.sees([INSIDERS]) else [],
         "journal": reading.journal(record, viewer),
         "documents": reading.documents(record, viewer),
         "progress": _progress(record),
     }
+
+
+def _next_up(due: list[Deadline], viewer: Viewer) -> list[tuple[Deadline, bool]]:
+    """The soonest of all, the soonest that is owed, and the viewer's own soonest; and whether each is the viewer's."""
+    parties = viewer.user.parties
+    owed = [each for each in due if each.kind != "right"]
+    own = [
+        each for each in due if each.kind != "timer" and each.owner in parties and each.capacity in viewer.capacities
+    ]
+    chosen = [*due[:1], *owed[:1], *own[:1]]
+    return [(each, each in own) for each in due if each in chosen]
 
 
 def _progress(record: Record) -> list[tuple[str, str]]:

@@ -63,3 +63,7 @@ document.addEventListener("keydown", (event) => {
 });
 
 document.querySelector("form.action [aria-invalid]")?.focus();
+
+if (matchMedia("(max-width: 50rem)").matches) {
+  for (const filters of document.querySelectorAll("[data-fold-on-phone]")) filters.open = false;
+}
