@@ -67,19 +67,25 @@ class Kind(Choice):
             help_text="Only if a file of positions leaves that in doubt.",
         ),
         "decimal_mark": Choice(
-            list(DECIMAL_MARKS), required=False, help_text="Only if the file leaves 1,234 in doubt."
+            list(DECIMAL_MARKS), required=False, rare=True, help_text="Only if the file leaves 1,234 in doubt."
         ),
-        "date_order": Choice([DAY_FIRST, MONTH_FIRST], required=False, help_text="Only if it leaves 03/04 in doubt."),
+        "date_order": Choice(
+            [DAY_FIRST, MONTH_FIRST], required=False, rare=True, help_text="Only if it leaves 03/04 in doubt."
+        ),
         "encoding": Choice(
             {name: f"{script} ({name})" for name, script in CODE_PAGES.items()},
             required=False,
+            rare=True,
             help_text="Only if the file is not UTF-8, and its accented letters are in doubt.",
         ),
-        "today": Day(required=False, label="Written on", help_text="Only for an old file with months such as H4."),
+        "today": Day(
+            required=False, rare=True, label="Written on", help_text="Only for an old file with months such as H4."
+        ),
         "defaults": Several(
             group({"column": Text(), "value": Text()}, label="Default"),
             default=list,
             max_length=30,
+            rare=True,
             label="Values for columns that are absent or empty",
         ),
     },

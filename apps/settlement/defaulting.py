@@ -62,6 +62,11 @@ def _choices(payment: Payment | None) -> dict[str, str]:
     return {name: f"{name}: {each.words}" for name, each in (_at_issue(payment) if payment else {}).items()}
 
 
+def _price_rows(payment: Payment) -> list[dict[str, str]]:
+    names = list(_at_issue(payment))
+    return [{"contract": name} for name in names] if len(names) > 1 else []
+
+
 @action(
     Payment,
     "Ask for invoicing back",
@@ -77,6 +82,7 @@ def request_invoicing_back(payment: Payment, act: Act, *, reason: str) -> None:
         message = "This payment has no lots that can be invoiced back. The debt stands: pursue it as a default."
         raise Refusal("nothing_at_issue", message, DEFAULT_RULE)
     act.open(PRICE)
+    act.say(f"The clearing house asks the Exchange to invoice back {'; '.join(_choices(payment).values())}.")
 
 
 @action(
@@ -94,6 +100,7 @@ def request_invoicing_back(payment: Payment, act: Act, *, reason: str) -> None:
             group({"contract": Choice(_choices), "price": Figure()}),
             required=False,
             label="Or a price for each contract",
+            suggest=_price_rows,
         ),
     },
     meets=PRICE,

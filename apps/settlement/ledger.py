@@ -43,9 +43,10 @@ def owed(
     ]
 
 
-def paid(account: Account, amount: Decimal, currency: str, matter: str) -> list[LedgerEntry]:
+def paid(account: Account, amount: Decimal, currency: str, matter: str, what: str = "") -> list[LedgerEntry]:
     """Cash has gone to the member, or has come from it if `amount` is negative."""
-    return owed(account, -amount, currency, matter, Book.CASH, "Paid to the member" if amount > 0 else "Received")
+    moved = "Paid to the member" if amount > 0 else "Received"
+    return owed(account, -amount, currency, matter, Book.CASH, f"{moved}, for {what}" if what else moved)
 
 
 def through_margin(account: Account, amount: Decimal, currency: str, matter: str, working: str) -> list[LedgerEntry]:

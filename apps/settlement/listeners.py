@@ -66,9 +66,8 @@ def _last_settled(period: ContractPeriod) -> dict[date | None, Mark]:
     daily = set(period.settlements.filter(final=False).values_list("start_date", flat=True))
     found = {}
     for run in period.settlements.filter(Q(following=None) | ~Q(following__state="settled"), state="settled"):
-        if run.start_date in daily:
-            accounts = frozenset(run.totals.values_list("account", flat=True))
-            found[run.start_date] = Mark(run.price, run.point_value, run.currency, accounts)
+        accounts = frozenset(run.totals.values_list("account", flat=True))
+        found[run.start_date] = Mark(run.price, run.point_value, run.currency, accounts, run.start_date in daily)
     return found
 
 

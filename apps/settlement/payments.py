@@ -158,7 +158,7 @@ def _clear(payment: Payment, act: Act) -> None:
     entries = [
         entry
         for item in payment.items.order_by("pk")
-        for entry in ledger.paid(payment.account, item.amount, payment.currency, item.matter)
+        for entry in ledger.paid(payment.account, item.amount, payment.currency, item.matter, item.description)
     ]
     ledger.post(act, payment.reference, str(payment), payment.rule, entries)
 

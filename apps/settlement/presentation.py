@@ -129,11 +129,17 @@ describe(
     Fact("amount", get=lambda payment: abs(payment.amount), kind="money", listed=True),
     Fact("due_at", "Due", kind="instant", listed=True, order="due_at"),
     Fact("replaces", kind="link"),
+    Fact("replaced_by", get=lambda payment: getattr(payment, "replaced_by", None), kind="link"),
     Table(
         "items",
         "What it nets",
         lambda payment, viewer: payment.items.order_by("pk"),
-        [Fact("description", "For"), Fact("rule"), Fact("amount", "Owed to the member", kind="money")],
+        [
+            Fact("description", "For"),
+            Fact("lots", "Net lots", kind="integer"),
+            Fact("rule"),
+            Fact("amount", "Owed to the member", kind="money"),
+        ],
     ),
 )
 Collection(

@@ -68,6 +68,14 @@ def test_a_file_that_would_take_money_back_is_asked_about(desk):
     assert gained("ALD") == 1800
 
 
+def test_a_closing_snapshot_keeps_the_final_settlement_though_no_day_was_settled(rehearse):
+    desk, closing = rehearse("2024-03-15T18:00", **ENERGY), book("ALD,,10,168.12", "BRK,,-10,168.12")
+    assert "priced_at" in faults(load(desk, closing))[None]
+    desk.at("2024-03-18T09:00").do("exchange", "enter_index_value", index_value="168.12")
+    assert load(desk.at("2024-03-18T09:31"), closing).state == "applied"
+    assert payment("ALD").amount == 3120
+
+
 def test_a_snapshot_closes_each_side_of_a_gross_account(desk):
     load(desk, book("OUT,S,20,164", "OUT,S,-5,166"))
     load(desk, fixml("167", ("OUT", "S", 12, 7), ("ALD", "H", 0, 0)))

@@ -93,15 +93,19 @@ class Restatement:
     def _correct(self, tally: Tally, changes: list[Change]) -> None:
         self._repriced.update(change.account for change in changes if tally.is_repriced(change))
         amounts = [(tally.correction(change), change) for change in changes]
-        if not self.load.record.priced_at:
-            doubts = [
-                each for each in amounts if each[0] and not (self._basis == CONTRACT and tally.is_repriced(each[1]))
-            ]
-            if doubts:
-                self.load.fault(None, _question(tally, *max(doubts, key=lambda each: abs(each[0]))))
+        if doubts := [each for each in amounts if self._in_doubt(tally, *each)]:
+            self.load.fault(None, _question(tally, *max(doubts, key=lambda each: abs(each[0]))))
         amount, change = max(amounts, key=lambda each: abs(each[0]))
         if abs(amount) > self._largest[0]:
             self._largest = abs(amount), _effect(tally, amount, change)
+
+    def _in_doubt(self, tally: Tally, amount: Decimal, change: Change) -> bool:
+        if self.load.record.priced_at:
+            return False
+        if tally.is_repriced(change):  # a closing file is often at a final price that has yet to be entered
+            closing = tally.period.state == "ceased" and change.contract in tally.only_prices
+            return self._basis != CONTRACT and bool(amount or closing)
+        return bool(amount) and tally.marks[change.contract[2]].daily
 
     def check_repeat(self) -> None:
         """An earlier snapshot, sent again, would undo later changes at a stale price."""
@@ -168,11 +172,10 @@ def _effect(tally: Tally, amount: Decimal, change: Change) -> str:
 
 
 def _question(tally: Tally, amount: Decimal, change: Change) -> str:
-    what, otherwise = "gives new prices to", "If these are a day's settlement prices, set it to settlement"
+    what, otherwise = "gives new prices to", "If these are settlement prices, set it to settlement"
     if not tally.is_repriced(change):
         what, otherwise = "leaves out", "If they were closed, list them with the closing trades, each at its price"
-    return (
-        f"The file {what} lots that have been settled to market (Rule I.12). As a correction, it"
-        f" {_effect(tally, amount, change)}. If that is meant, send it again with priced_at set to contract."
-        f" {otherwise}."
-    )
+    cause = f"The file {what} the lots of {tally.name(change)}, as a correction would"
+    if amount:
+        cause = f"The file {what} lots that have been settled. As a correction, it {_effect(tally, amount, change)}"
+    return f"{cause} (Rule I.12). If that is meant, send it again with priced_at set to contract. {otherwise}."

@@ -25,12 +25,13 @@ Contract = tuple[str, int | None, date | None]  # option type, strike and start 
 
 
 class Mark(NamedTuple):
-    """The latest settlement of a contract that has been settled to market."""
+    """A contract's latest settlement. `daily` is whether it was ever settled to a day's price."""
 
     price: Decimal
     point_value: Decimal
     currency: str
     accounts: frozenset[int]
+    daily: bool
 
 
 Marks = Callable[[ContractPeriod], Mapping[date | None, Mark]]

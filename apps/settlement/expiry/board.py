@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Q
+from django.db.models import Case, Count, Exists, OuterRef, Q, Value, When
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from drf_spectacular.types import OpenApiTypes
@@ -22,16 +22,32 @@ from apps.rulebook import Refusal
 from apps.rulebook.calendars import london_date
 from apps.settlement.expiry.models import BrentPosition, FinalPrice
 from apps.settlement.models import Payment, PaymentItem, Settlement
-from apps.settlement.options.models import OptionExpiry
+from apps.settlement.options.models import ForceMajeureClaim, OptionExpiry
 from apps.workflow.fields import Day, Flag, Form
 from apps.workflow.records import with_deadlines
 
 WEEK = timedelta(days=7)
-_STUCK = ("In default", FinalPrice.states["queried"], "Awaiting EFPs", "Exercise is held up")
+# What keeps a period unfinished once it is priced and paid. The first that applies is its stage.
+_OPTIONS = OptionExpiry.objects.filter(period=OuterRef("pk"))
+_LEFT = {
+    "Awaiting EFPs": Exists(BrentPosition.objects.filter(period=OuterRef("pk"), state="awaiting_efp")),
+    "Exercise is held up": Exists(_OPTIONS.filter(state__in=("awaiting_price", "held_up"))),
+    "Force majeure is claimed": Exists(
+        ForceMajeureClaim.objects.filter(holding__expiry__period=OuterRef("pk"), closed_at=None)
+    ),
+    "Awaiting exercise": Exists(_OPTIONS.filter(state="open", period__state="ceased")),
+}
+_LEFT_TO_DO = Case(*(When(applies, then=Value(stage)) for stage, applies in _LEFT.items()), default=Value(""))
+# Each with what a person does next.
+_STUCK = {
+    "In default": "Confirm a late payment, or have the lots invoiced back",
+    FinalPrice.states["queried"]: "Record the publisher's opinion",
+    "Awaiting EFPs": "Members agree EFPs, or the clearing house directs cash",
+    "Exercise is held up": "Supply what the exercise of options waits for",
+    "Force majeure is claimed": "The Exchange decides the claim",
+}
 _UNPAID = Q(payment__closed_at=None)
 _IN_DEFAULT = Q(payment__state__in=("in_default", "invoicing_back"))
-_AWAITING_EFP = Exists(BrentPosition.objects.filter(period=OuterRef("pk"), state="awaiting_efp"))
-_OPTIONS_HELD_UP = Exists(OptionExpiry.objects.filter(period=OuterRef("pk"), state__in=("awaiting_price", "held_up")))
 
 
 class Query(Form):
@@ -51,10 +67,10 @@ def board(request: Any) -> dict[str, Any]:
     if monday <= today < monday + WEEK:  # this week also shows what earlier weeks have left unfinished
         unpriced = FinalPrice.objects.filter(closed_at=None).values("period")
         unpaid = PaymentItem.objects.filter(payment__in=Payment.objects.filter(closed_at=None)).values("period")
-        unfinished = Q(pk__in=unpriced) | Q(pk__in=unpaid) | Q(_AWAITING_EFP) | Q(_OPTIONS_HELD_UP)
+        unfinished = Q(pk__in=unpriced) | Q(pk__in=unpaid) | Q(*_LEFT.values(), _connector=Q.OR)
         wanted |= Q(last_trading_day__lt=monday) & unfinished
     periods = ContractPeriod.objects.filter(wanted)
-    shown = periods.annotate(held=held, awaiting_efp=_AWAITING_EFP, options_held_up=_OPTIONS_HELD_UP)
+    shown = periods.annotate(held=held, left_to_do=_LEFT_TO_DO)
     return {
         "week": monday,
         "without_positions": ContractPeriod.objects.filter(expiring, ~held).count(),
@@ -98,8 +114,8 @@ def _row(period: Any, prices: list[FinalPrice], money: dict[str, int], run: Sett
         stage = "Being settled"
     elif money["unpaid"]:
         stage = "Awaiting payment"
-    elif period.awaiting_efp or period.options_held_up:
-        stage = "Awaiting EFPs" if period.awaiting_efp else "Exercise is held up"
+    elif period.left_to_do:
+        stage = period.left_to_do
     elif period.state == "listed" or not period.held:
         stage = "Trading" if period.state == "listed" else "Expired"
     else:
@@ -115,7 +131,7 @@ def _row(period: Any, prices: list[FinalPrice], money: dict[str, int], run: Sett
         "price": price.price if price and len(prices) == 1 else period.final_price,
         "final_price": price,
         "gaps": [gap for each in prices for gap in each.gaps],
-        "next": due and due.label,
+        "next": due.label if due else _STUCK.get(stage),
         "next_at": due and due.due_at,
         "final_settlement": run,
         **money,

@@ -191,7 +191,8 @@ def propose_efp(
 def propose(efp: Efp, act: Act) -> None:
     act.open(ANSWER)
     verb = "buy" if efp.position.side == LONG else "sell"
-    act.say(f"{efp.position.account.member} proposes to {verb} oil against {efp.lots} lots: {efp.cargo}")
+    price = "the ICE Brent Index" if efp.price is None else f"{efp.price:f}"
+    act.say(f"{efp.position.account.member} proposes to {verb} oil against {efp.lots} lots at {price}: {efp.cargo}")
 
 
 @action(

@@ -173,7 +173,8 @@ def _keep_open(act: Act, record: FinalPrice, limit: TimeLimit) -> None:
 
 @action(FinalPrice, "Its time has come", rule=PRICE_RULE, by=SYSTEM, audience=(Role.EXCHANGE,))
 def wake(record: FinalPrice, act: Act) -> None:
-    act.say("The wait for the final price is over." if record.published_at else "The price can now be published.")
+    over = "Only the query now holds up" if record.state == "queried" else "The wait is over for"
+    act.say(f"{over} the final price." if record.published_at else "The price can now be published.")
     act.afterwards(lambda: review(act, record, elapsed=True))
 
 

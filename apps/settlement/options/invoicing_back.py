@@ -98,7 +98,7 @@ def _close(
                 result.amount -= premium
                 result.working += f" Less the premium of {premium:f}, which now falls due."
             rows.delete()
-    act.do(holding, "record_invoicing_back", results=[result], rule=rule)
+    act.do(holding, "record_invoicing_back", results=[result], why=f"{payment} was missed (Rule {rule}).")
     item = PaymentItem(key=f"{payment.reference}:invoiced-back:{result.pk}", rule=rule, period=period)
     item.matter, item.description = (
         f"{payment.reference} invoiced back",

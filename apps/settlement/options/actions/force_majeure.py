@@ -174,8 +174,9 @@ def uphold_claim(claim: ForceMajeureClaim, act: Act, *, price: Decimal, lots: in
             written = closed_at(act, theirs, series, -writer["assigned"], price)
             written.customer, written.assignment = writer["customer"], made
             results[theirs].append(written)
+    why = f"The Exchange finds that force majeure kept a buyer from exercising (Rule {rule})."
     for each, closed in results.items():
-        act.do(each, "record_invoicing_back", results=closed, rule=rule)
+        act.do(each, "record_invoicing_back", results=closed, why=why)
     sums = [(each.account, one.amount, f"{one}: {one.working}") for each, closed in results.items() for one in closed]
     currency, due = rules.point_value(period)[1], rules.next_day(period, act.today)
     if price:
@@ -203,4 +204,4 @@ def match_sellers(made: Assignment, act: Act) -> None:
 )
 def reject_claim(claim: ForceMajeureClaim, act: Act, *, reason: str) -> None:
     """The Exchange is not satisfied that the buyer took all possible steps. The options stay lapsed."""
-    act.say(f"The claim is rejected: {reason}")
+    act.say("The claim is rejected, and the options stay lapsed.")

@@ -10,6 +10,7 @@ from apps.rulebook.register import Reading
 from apps.settlement.options import book, limits, pricing, rules
 from apps.settlement.options.limits import NOTICES
 from apps.settlement.options.models import EXERCISE_RULE, Instruction, OptionHolding, OptionResult, Series, lots_of
+from apps.workflow import clock
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Choice, Figure, Lots, Pick, Reason, Text
@@ -57,11 +58,16 @@ def series_fields(choose_from: Callable[[OptionHolding], dict[book.Pool, int]]) 
     }
 
 
+def _worth_exercising(holding: OptionHolding) -> dict[book.Pool, int]:
+    free, quote = free_lots(holding), pricing.latest(holding.expiry, clock.today())
+    return {pool: lots for pool, lots in free.items() if quote and pool.series.intrinsic(quote.price) > 0} or free
+
+
 def _notice(kind: str) -> dict[str, Any]:
     return {
         "rule": EXERCISE_RULE,
         "by": "holder",
-        "fields": series_fields(free_lots),
+        "fields": series_fields(_worth_exercising if kind == "exercise" else free_lots),
         "meets": NOTICES,
         "when": lambda holding: holding.held_lots and kind in holding.instructions_allowed,
         "otherwise": f"Only a buyer can {kind} an option, and only where its rules provide for such a notice.",
@@ -178,6 +184,6 @@ def record_results(
 
 
 @action(OptionHolding, "Invoiced back", by=SYSTEM, source=ANY)
-def record_invoicing_back(holding: OptionHolding, act: Act, *, results: Sequence[OptionResult], rule: str) -> None:
+def record_invoicing_back(holding: OptionHolding, act: Act, *, results: Sequence[OptionResult], why: str) -> None:
     OptionResult.objects.bulk_create(results)
-    act.say(" ".join(f"{result} (Rule {rule}): {result.working}" for result in results))
+    act.say(" ".join([why, *(f"{result}: {result.working}" for result in results)]))
