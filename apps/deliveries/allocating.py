@@ -151,8 +151,9 @@ def declare_allocation(model: type[ProposingMonth], kind: type[Book], limit: Tim
         for position, lots in passed.items():
             act.do(position, "record_allocation", lots=lots)
         waiting = sum(match.lots for match in _matches(month)) - sum(match.lots for match in matches)
+        lots = sum(match.lots for match in matches)
         act.say(
-            f"{sum(match.lots for match in matches)} lots are allocated. Deliveries: {len(matches)}."
+            f"{counted(lots, 'lot')} {'is' if lots == 1 else 'are'} allocated. Deliveries: {len(matches)}."
             + f" {waiting} untendered lots wait." * bool(waiting),
             **month.proposal["score"],
         )
@@ -171,7 +172,7 @@ def declare_allocation(model: type[ProposingMonth], kind: type[Book], limit: Tim
         proposal = book.solve()
         month.proposal = book.proposal(proposal.matches, [book.cited(line) for line in proposal.working])
         act.keep_open()
-        act.say(f"An allocation is proposed, with {proposal.score.pairs} seller-buyer pairs.")
+        act.say(f"An allocation is proposed, with {counted(proposal.score.pairs, 'seller-buyer pair')}.")
 
     fields: dict[str, Any] = {
         "line": Choice(_lines),

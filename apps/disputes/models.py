@@ -2,6 +2,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from django.apps import apps
 from django.db import models
 from django.db.models import Q
 
@@ -141,10 +142,16 @@ class Case(Proceeding):
                 if deadline.key == "settlement_ends":
                     return deadline.rule
             return "I.17(d)" if self.about[:1] == ["tender"] else self.subject.cite(self.subject.amicable_rule)
-        return self.subject.cite(rule) if self.position_id and rule.startswith("EEEE") else rule
+        if self.position and not rule.startswith("I."):  # by a blank position of its kind, so as to make no query
+            return str(apps.get_model(self.position.variant)(period=self.position.period).cite(rule))
+        return rule
 
     @property
     def usual_course(self) -> tuple[str, ...]:  # type: ignore[override]
+        if self.forum and not self.closed:
+            return (*BEFORE_REFERRAL, "referred_outside", "final")
+        if self.state in BEFORE_REFERRAL and self.subject.exchange_determines_under:
+            return (*BEFORE_REFERRAL, "final")
         appeal = (*UNDER_APPEAL, "final") if self.appeals else ()
         return (*BEFORE_REFERRAL, "referred", "panel", "determined", *appeal) if not self.closed else ()
 

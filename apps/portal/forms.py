@@ -62,6 +62,8 @@ def controls(form: Form, values: Mapping[str, Any], errors: Mapping[str, list[st
     usual: list[Control] = []
     folded = Control("folded", "", "Less usual details")
     for name, each in form.fields.items():
+        if getattr(each, "hidden", False):  # it does not apply to this record
+            continue
         rare = getattr(each, "rare", False)
         (folded.children if rare else usual).append(_control(each, f"{path}{name}", values.get(name), errors))
         if rare and (_is_filled(values.get(name)) or any(key.startswith(f"{path}{name}") for key in errors)):

@@ -157,7 +157,7 @@ describe(
         "integer",
         (KEEPER, *STAFF),
     ),
-    Related("warrants", "warehouse", without=("area",)),
+    Related("warrants", "warehouse", without=("area", "valid_to")),
 )
 Collection("warehouses", Warehouse, "Warehouses", SECTION, (Role.EXCHANGE, Role.WAREHOUSEKEEPER), [Filter("area")])
 
@@ -199,7 +199,7 @@ describe(
     StockReport,
     Fact("day", kind="date", listed=True, order="day"),
     Fact("warrants", get=lambda report: sum(row["warrants"] for row in report.rows), kind="integer", listed=True),
-    Table("stock", "Stock on warrant", lambda report, viewer: report.rows, _STOCK),
-    Download("csv", "Stock", _stock_csv, "csv"),
+    Table("stock", "Stock on warrant", lambda report, viewer: report.rows, _STOCK, wide=True),
+    Download("csv", "Stock (CSV)", _stock_csv, "csv"),
 )
 Collection("stock-reports", StockReport, "Stock reports", SECTION, STAFF, [Filter("day", kind="date")])

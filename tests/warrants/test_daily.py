@@ -7,6 +7,7 @@ import pytest
 
 from apps.contracts.models import ContractPeriod
 from apps.contracts.prices.recording import record_prices
+from apps.deliveries.models import DeliveryMonth
 from apps.disputes.actions.determining import _check_force_majeure
 from apps.disputes.models import Case
 from apps.positions.holdings import add_positions, replace_positions
@@ -168,6 +169,7 @@ def test_a_wheat_substitution_needs_only_the_buyer(rehearse):
     desk = rehearse("2024-05-02T10:00", **script("uk-feed-wheat", "180", {"ALD": -1, "BRK": 1}, stock, prices=prices))
     desk.do("ALD", "tender", warrants=["W-1"])
     desk.at("2024-05-02T11:00").do(HOUSE, "allocate")
+    assert due(DeliveryMonth.objects.get(), "edsp") == "2024-05-23 13:00"  # the Last Trading Day's (LLLL.2)
     assert desk.refused(HOUSE, "allow_substitution", PAIR, warrants=["W-2"]).rule == "LLLL.7"
     desk.do("ALD", "propose_substitution", PAIR, warrants=["W-2"])
     desk.do("BRK", "consent_to_substitution", PAIR)

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.imports.helpers import send
-from tests.warrants.helpers import HOUSE, PAIR, cash, failures, script, told
+from tests.warrants.helpers import HOUSE, PAIR, cash, failures, position, script, told
 
 CONTAINERS = "containerised-white-sugar"
 
@@ -145,6 +145,12 @@ def test_force_majeure_is_forfeited_without_evidence_and_a_new_port_needs_a_new_
     assert desk.at("2024-05-16T00:01").due()["nominate"] == "2024-06-16T16:00"
     assert desk.at("2024-06-28T16:01").refused("ALD", "take_off_market", PAIR).code == "too_late"
     assert failures() == [("nomination", "buyer")]
+
+
+@pytest.mark.parametrize(("product", "asked"), [("white-sugar", False), (CONTAINERS, True)])
+def test_only_containers_are_asked_for_a_stuffing_rate(sugar, product, asked):
+    form = sugar(product=product).browser("ALD").get(f"{position('ALD').get_absolute_url()}tender/").content.decode()
+    assert ('name="stuffing_rate"' in form, "(optional)" in form) == (asked, False)
 
 
 def test_force_majeure_extends_only_the_lots_that_it_affects(sugar):

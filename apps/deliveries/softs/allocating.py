@@ -10,6 +10,7 @@ from apps.deliveries.allocating import Book
 from apps.deliveries.softs import limits, pricing, timing
 from apps.deliveries.softs.models import (
     CocoaDelivery,
+    DailyMonth,
     Direction,
     RobustaDelivery,
     SugarDelivery,
@@ -232,8 +233,16 @@ class DailyBook(WarrantBook):
 
     def more_to_come(self) -> bool:
         if more := self.day < self.month.period.last_trading_day:
-            self.act.open(limits.DAILY_ALLOCATION)
+            plan_next_day(self.month, self.act)
         return more
+
+
+def plan_next_day(month: DailyMonth, act: Act) -> None:
+    """Robusta's EDSP comes from the price table, but somebody must enter wheat's."""
+    act.open(limits.DAILY_ALLOCATION)
+    act.cancel(limits.WHEAT_EDSP)
+    if month.commodity == WHEAT and str(timing.next_tender_day(month.period)) not in month.prices:
+        act.open(limits.WHEAT_EDSP)
 
 
 def port_totals(month: SugarMonth) -> Counter[str]:

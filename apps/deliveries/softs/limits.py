@@ -38,15 +38,25 @@ on_any, on_warrants, on_cocoa, on_sugar = (
 
 _ALLOCATE = ("allocation", "Allocate the tenders")
 COCOA_ALLOCATION = TimeLimit(CocoaMonth, *_ALLOCATE, "FFFF.5", CLEARING_HOUSE, fixed("allocation_deadline"))
-SUGAR_ALLOCATION = TimeLimit(SugarMonth, *_ALLOCATE, "JJJJ.2", CLEARING_HOUSE, fixed("allocation_deadline"))
+SUGAR_ALLOCATION = TimeLimit(
+    SugarMonth,
+    "allocation",
+    "Determine the port of any rejected tender, and allocate",
+    "JJJJ.2",
+    CLEARING_HOUSE,
+    fixed("allocation_deadline"),
+)
 DAILY_ALLOCATION = TimeLimit(
     DailyMonth,
     "allocation",
-    "Fix the day's EDSP, and allocate its tenders",
+    "Allocate the day's tenders",
     "HHHH.2, LLLL.2",
     CLEARING_HOUSE,
     timing.daily_allocation,
     kind="target",
+)
+WHEAT_EDSP = TimeLimit(
+    DailyMonth, "edsp", "Enter the EDSP of the tender day", "LLLL.2", CLEARING_HOUSE, timing.wheat_edsp, kind="target"
 )
 PORT_REVIEW = TimeLimit(
     SugarMonth, "port_review", "Review the ports", "IIII.9(d)", CLEARING_HOUSE, fixed("port_review_deadline")
@@ -91,7 +101,13 @@ CONVERSION_ANSWER = TimeLimit(
     failure=NO_CONVERSION,
 )
 REVISION = TimeLimit(
-    SugarPosition, "revision", "Revise the tender", "IIII.9(e)", HOLDER, fixed("revised_tender_deadline"), "right"
+    SugarPosition,
+    "revision",
+    "Revise the rejected tender, or its port is set for you",
+    "IIII.9(e)",
+    HOLDER,
+    fixed("revised_tender_deadline"),
+    "right",
 )
 
 # Any delivery
@@ -307,7 +323,7 @@ REJECTION = on_sugar(
 )
 RETURN = on_sugar(
     "return",
-    "Return the rejected documents to the clearing house",
+    "Return the rejected documents, or they count as accepted",
     "IIII.7(d)",
     BUYER,
     answering("document_return_deadline"),

@@ -24,7 +24,7 @@ from apps.workflow.records import Record
 
 SUGAR, INSPECTOR = "sugar", "inspector"
 MOST_DAYS_ADDED = 45  # IIII.15(b)(vii)
-_SECTIONS = {COCOA: "EEEE|FFFF", ROBUSTA: "GGGG|HHHH", SUGAR: "IIII|JJJJ", WHEAT: "KKKK|LLLL|GSK"}
+_SECTIONS = {COCOA: "EEEE|FFFF|GWP", ROBUSTA: "GGGG|HHHH|GWP", SUGAR: "IIII|JJJJ", WHEAT: "KKKK|LLLL|GSK"}
 
 
 def context_of(period: ContractPeriod) -> Context[Any]:
@@ -40,7 +40,8 @@ class Soft:
     period: Any
 
     def cite(self, rule: str) -> str:
-        others = "|".join(sections for name, sections in _SECTIONS.items() if name != self.commodity)
+        mine = _SECTIONS.get(self.commodity, "").split("|")
+        others = "|".join(each for sections in _SECTIONS.values() for each in sections.split("|") if each not in mine)
         own = ", ".join(part for part in rule.split(", ") if not re.match(rf"({others})\b", part)) or rule
         try:  # the built-in terms, because lists cite rules too, and must make no query
             terms: Any = BUILT_IN.catalogue.latest(self.period.product)

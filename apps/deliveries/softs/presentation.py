@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from apps.contracts.models import ContractPeriod
@@ -13,15 +14,18 @@ from apps.deliveries.softs.models import (
     CocoaMonth,
     CocoaPosition,
     DailyMonth,
+    RobustaDelivery,
     SugarDelivery,
     SugarMonth,
     SugarPosition,
     WarrantDelivery,
     WarrantPosition,
+    WheatDelivery,
 )
 from apps.members.models import STAFF
 from apps.portal.describing import Fact, Table, Viewer, describe
 from apps.rulebook import Answer
+from apps.rulebook.families.softs.sugar import container_counts
 
 
 def _edsps(period: ContractPeriod) -> list[dict[str, str]]:
@@ -34,6 +38,13 @@ def _ports(month: SugarMonth, viewer: Viewer) -> list[dict[str, Any]]:
     return [
         {"port": port, "lots": lots, "qualifies": port in qualifying} for port, lots in port_totals(month).most_common()
     ]
+
+
+def _containers_due(delivery: SugarDelivery) -> str | None:
+    if not delivery.stuffing_rate or delivery.containers:
+        return None
+    counts = container_counts(delivery.period.terms, delivery.lots, delivery.stuffing_rate)
+    return " or ".join(map(str, sorted(set(counts))))
 
 
 _EDSP = ("edsps", "EDSP for each tender day")
@@ -122,6 +133,7 @@ describe(
 )
 describe(
     SugarPosition,
+    Fact("rejected_lots", "Rejected at the review", lambda row: row.rejected_lots or None, "integer"),
     Table(
         "parcels",
         "Parcels tendered",
@@ -156,26 +168,40 @@ describe(
         ON_SITE,
         first=True,
     ),
-    Table(
-        "units",
-        "Warrants",
-        lambda delivery, viewer: delivery.tendered(),
-        [
-            Fact("number", "Warrant"),
-            Fact("lots", kind="integer"),
-            Fact("warehouse", get="warrant.warehouse.name"),
-            Fact("origin", get=lambda unit: unit.warrant.origin if unit.warrant else unit.goods.get("origin")),
-            Fact("gross_weight", "Gross, t", "goods.gross_weight", "decimal"),
-            Fact("graded_on", get="goods.graded_on", kind="date"),
-            Fact("class", get="goods.class"),
-            Fact("amount", kind="money", audience=("seller", BUYER, *STAFF)),
-        ],
-        ON_SITE,
-        first=True,
-    ),
+)
+_UNITS = Table(
+    "units",
+    "Warrants",
+    lambda delivery, viewer: delivery.tendered(),
+    [
+        Fact("number", "Warrant"),
+        Fact("lots", kind="integer"),
+        Fact("warehouse", get="warrant.warehouse.name"),
+        Fact("origin", get=lambda unit: unit.warrant.origin if unit.warrant else unit.goods.get("origin")),
+        Fact("gross_weight", "Gross, t", "goods.gross_weight", "decimal"),
+        Fact("graded_on", get="goods.graded_on", kind="date"),
+        Fact("class", get="goods.class"),
+        Fact("amount", kind="money", audience=("seller", BUYER, *STAFF)),
+    ],
+    ON_SITE,
+    first=True,
+)
+_E_WARRANT = [
+    Fact("number", "E Warrant"),
+    Fact("store", get="warrant.warehouse.name"),
+    Fact("rent_paid_to", "Rent paid to, at the tender", "goods.rent_paid_to", "date"),
+    Fact("unpaid_rent", "Rent deducted", kind="money"),
+    Fact("amount", kind="money"),
+]
+describe(RobustaDelivery, _UNITS)
+describe(
+    WheatDelivery,
+    replace(_UNITS, on_page=False),
+    replace(_UNITS, name="e_warrants", label="E Warrants", facts=_E_WARRANT),
 )
 describe(
     CocoaDelivery,
+    _UNITS,
     Fact("converted_from"),
     Fact("extended", "Conversion extended", lambda row: row.extended or None, "boolean"),
     Fact("inspector", get="inspector.name", audience=ON_SITE),
@@ -188,6 +214,8 @@ describe(
     Fact("origin"),
     Fact("stuffing_rate", "Stuffing Rate, t", kind="integer"),
     Fact("split_from", "Remains from", lambda row: row.split_from and row.split_from.reference),
+    Fact("containers_due", "Containers to load", _containers_due),
+    Fact("first_delivery_day", get=lambda row: row.period.day("first_delivery_day"), kind="date"),
     Fact("last_delivery_day", get=lambda row: row.delivery_due_on(), kind="date"),
     Fact("force_majeure_days", "Added by force majeure, days", lambda row: row.extension or None, "integer"),
     Fact("proposed_substitution", get="substitution", kind="object"),

@@ -7,6 +7,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from django.utils.functional import lazy
+
 from apps.contracts.models import ContractPeriod
 from apps.deliveries.softs import pricing, timing
 from apps.deliveries.softs.models import TenderedUnit, context_of
@@ -18,7 +20,7 @@ from apps.rulebook.values import jsonable, parse
 from apps.warehousing.actions.title import status_faults, why_ungraded
 from apps.warehousing.models import COCOA, ROBUSTA, WHEAT, Warrant
 from apps.workflow import clock
-from apps.workflow.acts import Act
+from apps.workflow.acts import Act, london
 from apps.workflow.fields import Choice, Several
 
 _WEIGHING = ("gross_weight", "tare", "samples", "weighed_on", "graded_on", "moved_on", "rent_paid_to")
@@ -163,7 +165,7 @@ class WarrantNumber(Choice):
     default_error_messages = {"invalid": "Give a warrant's number."}
 
 
-def _stock_options(record: Any) -> Iterator[tuple[str, str, str]]:
+def stock_options(record: Any) -> Iterator[tuple[str, str, str]]:
     for offer, answer in stock(record):
         value = ""
         if isinstance(answer, Answer):
@@ -173,7 +175,22 @@ def _stock_options(record: Any) -> Iterator[tuple[str, str, str]]:
 
 
 def stock_field(**options: Any) -> Several:
-    return Several(WarrantNumber(_stock_options), **options)
+    return Several(WarrantNumber(stock_options), **options)
+
+
+def _counts_for(position: Any) -> str:
+    day = timing.tender_day_for(position.period, clock.now(), early_ok=True)
+    closes = timing.tender_closes(position.period, day)
+    return f"This is for the tender day {london(day)}, whose tenders close at {london(closes)}."
+
+
+class TenderField(Several):
+    """Says for which day the tender would count. Only a page works that out."""
+
+    def bind(self, field_name: str, parent: Any) -> None:
+        super().bind(field_name, parent)
+        if self.record is not None:
+            self.help_text = lazy(_counts_for, str)(self.record)
 
 
 def units_field(units: Any, **options: Any) -> Several:

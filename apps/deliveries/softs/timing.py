@@ -86,6 +86,12 @@ def daily_allocation(month: Any, cause: datetime) -> Due:
     return Due(closes + timedelta(hours=2), f"As soon as possible after {london(closes)}.")
 
 
+def wheat_edsp(month: Any, cause: datetime) -> Due:
+    day = next_tender_day(month.period)
+    hour = "13:00" if day == month.period.last_trading_day else "11:00"
+    return Due(at(day, hour), f"Before {hour}, from the last bid and offer on the Business Day before.")
+
+
 def last_nomination(delivery: SugarDelivery, cause: datetime) -> Due:
     due = worked(
         Dates(context_of(delivery.period), {"delivery_day": delivery.delivery_due_on()}), "nomination_deadline"

@@ -5,6 +5,7 @@ from typing import Any
 
 from apps.deliveries.models import BUYER, PARTIES, SELLER
 from apps.deliveries.softs import limits, pricing, stock
+from apps.deliveries.softs.fields import only_where
 from apps.deliveries.softs.limits import CLEARING_HOUSE, ON_SITE
 from apps.deliveries.softs.models import INSPECTOR, CocoaDelivery, TenderedUnit, WarrantDelivery
 from apps.members.models import Provider, Role
@@ -16,6 +17,7 @@ from apps.workflow.declarations import SYSTEM, action
 from apps.workflow.fields import Flag, Money, Pick, Prose, Reason, Text, Upload
 
 ACCEPTANCE, REFERRAL = limits.ACCEPTANCE.rule, limits.REFERRAL.rule
+_ForWheat = only_where(lambda delivery: delivery.commodity == WHEAT, Flag)
 
 
 @action(
@@ -57,7 +59,7 @@ def _add_claim(delivery: WarrantDelivery, warrants: list[str], reason: str, reje
     by=BUYER,
     source="delivered",
     target="claimed",
-    fields={**_claim_fields(), "quality": Flag(default=False, label="The claim is about quality or condition")},
+    fields={**_claim_fields(), "quality": _ForWheat(default=False, label="The claim is about quality or condition")},
     meets=limits.ACCEPTANCE,
     tell=CLEARING_HOUSE,
     minor=True,

@@ -7,10 +7,10 @@ from apps.deliveries.allocating import declare_allocation
 from apps.deliveries.softs import limits
 from apps.deliveries.softs.actions.tendering import keep_due
 from apps.deliveries.softs.allocating import SugarBook, port_totals, qualifying_ports
+from apps.deliveries.softs.fields import for_containers, in_containers
 from apps.deliveries.softs.limits import CLEARING_HOUSE, HOLDER
 from apps.deliveries.softs.models import SugarMonth, SugarParcel, SugarPosition, context_of
 from apps.rulebook import Refusal
-from apps.rulebook.families.softs.terms import ContainerSugarTerms
 from apps.rulebook.register import Setting
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
@@ -42,14 +42,14 @@ def tender_fields(**origin: Any) -> dict[str, Any]:
     return {
         "port": Port(),
         "origin": Text(max_length=100, **(origin or {"sample": "Brazil"})),
-        "stuffing_rate": Whole(
-            min_value=1, max_value=40, required=False, label="Containers only: whole tonnes in each"
+        "stuffing_rate": for_containers(Whole, needed=not origin)(
+            min_value=1, max_value=40, required=False, label="Stuffing Rate: whole tonnes in each container"
         ),
     }
 
 
 def check_stuffing_rate(record: Any, rate: int | None) -> None:
-    if isinstance(record.period.terms, ContainerSugarTerms) != bool(rate):
+    if in_containers(record) != bool(rate):
         message = "Containerised sugar needs its Stuffing Rate, and sugar by vessel has none."
         raise Refusal.of_field("stuffing_rate", message, "XXXXXX.2")
 
@@ -142,13 +142,17 @@ def _rejected(position: SugarPosition) -> Any:
     return position.parcels.filter(rejected=True, allocated=False)
 
 
+def _first_rejected(position: SugarPosition) -> int | None:
+    return next((each.pk for each in _rejected(position)), None)
+
+
 @action(
     SugarPosition,
     "Revise a tender",
     rule="IIII.9(e)",
     by=HOLDER,
     fields={
-        "parcel": Pick(_rejected, sample=lambda position: next((each.pk for each in _rejected(position)), None)),
+        "parcel": Pick(_rejected, suggest=_first_rejected, sample=_first_rejected),
         **tender_fields(default="", help_text="Leave it empty if it stays the same."),
     },
     meets=limits.REVISION,

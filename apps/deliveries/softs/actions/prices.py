@@ -8,7 +8,8 @@ from apps.contracts.models import ContractPeriod
 from apps.deliveries import retiring
 from apps.deliveries.actions import check_tick, take_price
 from apps.deliveries.models import Delivery
-from apps.deliveries.softs import pricing, timing
+from apps.deliveries.softs import limits, pricing, timing
+from apps.deliveries.softs.fields import only_where
 from apps.deliveries.softs.models import CocoaMonth, DailyMonth, SoftDelivery, WarrantDelivery, context_of
 from apps.members.models import OPERATORS
 from apps.rulebook import Refusal
@@ -19,6 +20,7 @@ from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Day, Figure, Prose
 
 RULE = "GGGG.9, KKKK.6"
+_Quote = only_where(lambda month: month.commodity == WHEAT, Figure)
 
 
 def _correction() -> Prose:
@@ -34,10 +36,11 @@ def _correction() -> Prose:
     fields={
         "tender_day": Day(suggest=lambda month: timing.next_tender_day(month.period)),
         "price": Figure(required=False, min_value=Decimal(0), label="EDSP"),
-        "bid": Figure(required=False, label="Wheat: the last bid on the Business Day before"),
-        "offer": Figure(required=False, label="Wheat: the last offer"),
+        "bid": _Quote(required=False, label="Last bid for wheat on the Business Day before"),
+        "offer": _Quote(required=False, label="Last offer"),
         "reason": _correction(),
     },
+    meets=limits.WHEAT_EDSP,
 )
 def enter_edsp(
     month: DailyMonth, act: Act, *, tender_day: date, price: Decimal | None, reason: str, **quotes: Any
@@ -54,6 +57,8 @@ def enter_edsp(
     if (before := month.prices.get(str(tender_day))) and not reason:
         raise Refusal.of_field("reason", f"The EDSP for that day is {before}. Give a reason to correct it.", RULE)
     month.prices[str(tender_day)] = str(price)
+    if tender_day != timing.next_tender_day(period):
+        act.keep_open()
     act.say(f"The EDSP for {london(tender_day)} is {price}" + (f", and not {before}." if before else "."))
     if before:
         act.afterwards(lambda: reprice_month(period, act, reason))

@@ -9,13 +9,16 @@ from django.db.models import Q
 from apps.deliveries.models import BUYER, PARTIES, SELLER
 from apps.deliveries.softs import limits
 from apps.deliveries.softs.actions.settling import never_tendered
+from apps.deliveries.softs.fields import for_containers
 from apps.deliveries.softs.limits import CLEARING_HOUSE
 from apps.deliveries.softs.models import SugarDelivery, context_of
 from apps.rulebook import Refusal
-from apps.rulebook.calendars import DAY, at
+from apps.rulebook.allocation.book import counted
+from apps.rulebook.calendars import DAY, at, london_date
 from apps.rulebook.dates import Dates
 from apps.rulebook.families.softs import checks, sugar
 from apps.rulebook.values import jsonable
+from apps.workflow import clock
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Day, Figure, Lots, Prose, Reason, Several, Text, Upload, Whole, group
@@ -35,7 +38,7 @@ def await_nomination(delivery: SugarDelivery, act: Act) -> str:
 def pass_tender(delivery: SugarDelivery, act: Act) -> str:
     if not delivery.location:
         return never_tendered(delivery, act)
-    act.say(f"{delivery.seller} delivers {delivery.lots} lots to {delivery.buyer} at {delivery.location}.")
+    act.say(f"{delivery.seller} delivers {counted(delivery.lots, 'lot')} to {delivery.buyer} at {delivery.location}.")
     act.open(limits.OBJECTION)
     return await_nomination(delivery, act)
 
@@ -87,6 +90,12 @@ def _beyond_a_quarter(delivery: SugarDelivery, day: date, lots: int) -> bool:
     return bool(most + lots > whole * delivery.period.terms.weekly_share)
 
 
+def _suggested_day(delivery: SugarDelivery) -> date:
+    now = clock.now()
+    notice_day = london_date(now) + DAY * (now > at(london_date(now), "16:00"))
+    return delivery.delivery_day or max(delivery.period.day("first_delivery_day"), notice_day + 14 * DAY)
+
+
 def _as_nominated(name: str) -> Any:
     return lambda delivery: delivery.nomination.get(name)
 
@@ -99,12 +108,14 @@ def _as_nominated(name: str) -> Any:
     source=("allocated", "nominated"),
     target="nominated",
     fields={
-        "delivery_day": Day(suggest=lambda delivery: delivery.delivery_day),
+        "delivery_day": Day(
+            suggest=_suggested_day, help_text="A day of the delivery period, fourteen days or more ahead."
+        ),
         "vessel": Text(sample="MV Sample", suggest=_as_nominated("vessel")),
         "lots": Lots(required=False, help_text="By default all. The rest go on as a delivery of their own."),
-        "booking": Prose(
+        "booking": for_containers(Prose)(
             default="",
-            label="Containers only: the booking",
+            label="Booking of the containers",
             help_text="Its reference, the depots for empty containers, the stack dates, and the line's contact.",
             sample=lambda delivery: "Sample booking" if delivery.stuffing_rate else None,
             suggest=_as_nominated("booking"),
@@ -237,11 +248,11 @@ def _judge(delivery: SugarDelivery, act: Act, results: dict[str, Decimal], whose
     fields={
         "bill_of_lading_date": Day(),
         "quality": _quality_field(),
-        "containers": Whole(min_value=1, required=False, label="Containers only: how many"),
-        "net_weights": Several(
+        "containers": for_containers(Whole)(min_value=1, required=False, label="Containers loaded"),
+        "net_weights": for_containers(Several)(
             Figure(3, 6, min_value=Decimal("0.001"), label="Certificate"),
             default=list,
-            label="Containers only: net tonnes on each certificate",
+            label="Net tonnes in the containers, on each certificate",
         ),
         "certificate": Upload(label="Supervisor's certificate"),
     },

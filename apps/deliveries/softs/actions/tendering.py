@@ -6,7 +6,7 @@ from apps.deliveries import actions as shared
 from apps.deliveries import tendering
 from apps.deliveries.allocating import declare_allocation
 from apps.deliveries.softs import limits, stock, timing
-from apps.deliveries.softs.allocating import CocoaBook, DailyBook
+from apps.deliveries.softs.allocating import CocoaBook, DailyBook, plan_next_day
 from apps.deliveries.softs.limits import CLEARING_HOUSE, HOLDER
 from apps.deliveries.softs.models import (
     CocoaMonth,
@@ -56,6 +56,8 @@ def _declare_opening(month_model: Any, position_model: Any, *first: TimeLimit) -
         shared.open_month(month, act)
         for limit in first:
             act.open(limit)
+        if isinstance(month, DailyMonth):
+            plan_next_day(month, act)
 
     @action(position_model, "Opened", by=SYSTEM, opens=True)
     def open_position(position: Any, act: Act) -> None:
@@ -79,7 +81,7 @@ def _declare_opening(month_model: Any, position_model: Any, *first: TimeLimit) -
 
 
 _declare_opening(CocoaMonth, CocoaPosition, limits.COCOA_ALLOCATION)
-_declare_opening(DailyMonth, DailyPosition, limits.DAILY_ALLOCATION)
+_declare_opening(DailyMonth, DailyPosition)
 _declare_opening(SugarMonth, SugarPosition, limits.PORT_REVIEW, limits.SUGAR_ALLOCATION)
 declare_allocation(CocoaMonth, CocoaBook, limits.COCOA_ALLOCATION)
 declare_allocation(DailyMonth, DailyBook, limits.DAILY_ALLOCATION)
@@ -87,7 +89,7 @@ declare_allocation(DailyMonth, DailyBook, limits.DAILY_ALLOCATION)
 
 @action(DailyMonth, "Tenders changed", rule="HHHH.2, LLLL.2", by=SYSTEM, source=("open", "proposed"))
 def plan_allocation(month: DailyMonth, act: Act) -> None:
-    act.open(limits.DAILY_ALLOCATION)
+    plan_next_day(month, act)
     act.say(f"The next tenders to allocate are those for {london(timing.next_tender_day(month.period))}.")
 
 
@@ -107,7 +109,7 @@ def _replan(position: WarrantPosition, act: Act) -> None:
     source="open",
     target=("open", "tendered"),
     fields={
-        "warrants": stock.stock_field(label="Your warrants"),
+        "warrants": stock.TenderField(stock.WarrantNumber(stock.stock_options), label="Your warrants"),
         "lots": Lots(required=False, help_text="As a check: the tender is refused if the warrants come to other lots."),
     },
     meets=(limits.COCOA_TENDER, limits.LATER_WARRANTS.later),
