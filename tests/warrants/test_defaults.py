@@ -3,6 +3,7 @@
 import pytest
 
 from apps.disputes.models import Case
+from apps.workflow.engine import as_system
 from tests.support.desk import faults
 from tests.warrants.helpers import HOUSE, PAIR, cash, due, failures, position, script, told
 
@@ -79,3 +80,11 @@ def test_sugar_is_the_exchanges_until_the_tender_and_then_the_associations(rehea
     assert (refusal.code, refusal.rule) == ("must_invoice_back", "WWWWWW.15(a)(v)")
     assert desk.refused("exchange", "determine_by_exchange", PAIR).rule == "WWWWWW.18(c)"
     assert "to the Refined Sugar Association (WWWWWW.18(c))" in desk.do("exchange", "refer", PAIR).text
+
+
+def test_a_position_that_was_overstated_owes_no_notice(cocoa):
+    desk = cocoa.at("2024-05-16T10:20")
+    as_system(position("BRK", "long"), "restate_position", lots=0)
+    as_system(position("CED", "long"), "restate_position", lots=2)
+    assert stages(desk.at("2024-05-16T10:30")) == {"ALD": "amicable", "BRK": "withdrawn"}
+    assert not desk.do("CED", "give_position_notice").late

@@ -136,3 +136,12 @@ def test_staff_get_one_stock_report_a_business_day(register):
     assert [float(row[key]) for key in ("tonnes", "certified", "suspended", "lapsing")] == [40.05, 20, 10, 10]
     assert "Certified stock: cocoa 20 t" in told(desk, "exchange") and "Certified" not in told(desk, "ALD")
     assert desk.do("exchange", "lift_suspension", "C-1").record.state == "immobilised"
+
+
+def test_an_e_warrant_that_is_handed_back_leaves_the_store_without_a_code(rehearse):
+    stock = [{"number": "W", "member": "ALD", "commodity": "wheat"}]
+    desk = rehearse("2024-05-02T10:00", members=["ALD"], warehouses=[SHED | {"commodities": ["wheat"]}], warrants=stock)
+    assert desk.refused(KEEPER, "withdraw_wheat", "W", weight="100").code == "wrong_state"
+    desk.do("ALD", "abdicate", "W")
+    assert desk.api("ALD").get(f"/api/v1/warrants/{warrant('W').pk}/").status_code == 404
+    assert desk.do(KEEPER, "withdraw_wheat", "W", weight="100").record.state == "cancelled"

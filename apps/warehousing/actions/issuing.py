@@ -306,6 +306,24 @@ def withdraw_nomination(warrant: Warrant, act: Act) -> None:
 
 
 @action(
+    EWarrant,
+    "Hand it back to the storekeeper",
+    rule="GSK 3.10.6",
+    by=HOLDER,
+    source="nominated",
+    target="issued",
+    fields={"reason": Reason()},
+    when=lambda warrant: not warrant.nominee_id,
+    otherwise="A nomination is waiting. Withdraw it first.",
+    minor=True,
+)
+def abdicate(warrant: Warrant, act: Act, *, reason: str) -> None:
+    """You cease to be its Nominated Member, and no longer see it. The owner stays the same."""
+    act.say(f"{warrant.member} is no longer the Nominated Member. The storekeeper answers for the E Warrant.")
+    warrant.member = None
+
+
+@action(
     Warrant,
     "Record a new owner",
     rule="GWP F 4.2, GSK 3.10.5",

@@ -86,17 +86,23 @@ def load_out(warrant: Warrant, act: Act, *, loaded_on: date) -> None:
     EWarrant,
     "Record the withdrawal of the wheat",
     fields={
-        "code": Text(max_length=20, write_only=True, label="Authentication code", help_text="From the owner."),
+        "code": Text(
+            max_length=20,
+            default="",
+            write_only=True,
+            label="Authentication code",
+            help_text="From the owner. There is none where no member is nominated.",
+        ),
         "weight": tonnes("Delivered"),
         "price": Figure(
             required=False, min_value=Decimal(0), label="The day's settlement price, if the weight differs"
         ),
     },
-    **_LOADED,
+    **_LOADED | {"source": ("loading_out", "issued")},
 )
 def withdraw_wheat(warrant: Warrant, act: Act, *, code: str, weight: Decimal, price: Decimal | None) -> None:
-    """The owner and the storekeeper settle any difference in weight between themselves."""
-    if not secrets.compare_digest(code.upper().encode(), warrant.load_out["code"].encode()):
+    """Make sure of the owner's identity first. You settle any difference in weight with the owner."""
+    if not secrets.compare_digest(code.upper().encode(), warrant.load_out.get("code", "").encode()):
         raise Refusal.of_field("code", "That is not this E Warrant's code.", "GSK 3.12.2", "wrong_code")
     words = f"{weight:f} tonnes are delivered out."
     if excess := weight - warrant.gross_weight:
@@ -105,6 +111,7 @@ def withdraw_wheat(warrant: Warrant, act: Act, *, code: str, weight: Decimal, pr
         who = "The owner owes the storekeeper" if excess > 0 else "The storekeeper owes the owner"
         words += f" {who} GBP {money(abs(excess) * price):,.2f}: {abs(excess).normalize():f} t × {price:f}."
     act.say(words)
+    end_open_matters(warrant, act)
     act.do(warrant.warehouse, "reduce_stock", tonnes=int(warrant.gross_weight))
 
 
