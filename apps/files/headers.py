@@ -11,6 +11,7 @@ from apps.rulebook.errors import Refusal
 
 # How many rows of titles and notes may stand above the header.
 SEARCHED_ROWS = 50
+_FALLBACK = 1000  # a rank below that of any spelling
 
 
 @cache
@@ -18,7 +19,10 @@ def _spellings(kind: Kind) -> dict[str, tuple[int, Column]]:
     return {
         key(spelling): (rank, column)
         for column in kind.columns
-        for rank, spelling in enumerate([column.name, *column.spellings.split(",")])
+        for rank, spelling in (
+            *enumerate([column.name, *column.spellings.split(",")]),
+            *enumerate(column.fallbacks.split(","), _FALLBACK),
+        )
         if spelling
     }
 
@@ -55,7 +59,7 @@ def place(kind: Kind, header: Sequence[str], line: int, supplied: Collection[str
             claims.setdefault(found[1], []).append((found[0], index))
     placed = {}
     for column, claimed in claims.items():
-        (rank, index), *others = sorted(claimed)
+        (rank, index), *others = sorted([each for each in claimed if each[0] < _FALLBACK] or claimed)
         if others and (rank or not others[0][0]):
             both = f"{header[index].strip()!r} and {header[others[0][1]].strip()!r}"
             message = f"Line {line}: {both} could each be the {column.name} column. Remove or rename one of them."

@@ -81,7 +81,8 @@ class BadValue(ValueError):
 class Column:
     """`parse` raises ValueError with words that follow the value, such as "is not a number".
 
-    `spellings` are further headings, best first, with commas between them.
+    `spellings` are further headings, best first, with commas between them. `fallbacks` are headings that give way to
+    any of those, in a file that has both.
     """
 
     name: str
@@ -89,6 +90,7 @@ class Column:
     spellings: str = ""
     required: bool = False
     default: Any = None
+    fallbacks: str = ""
 
 
 @dataclass(frozen=True)

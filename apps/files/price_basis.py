@@ -9,7 +9,7 @@ from apps.files.products import Index
 from apps.rulebook import Reference
 
 CONTRACT, SETTLEMENT = "contract", "settlement"
-_FIRST_WORDS = {"contract": CONTRACT, "trade": CONTRACT, "average": CONTRACT, "settle": SETTLEMENT}
+_FIRST_WORDS = {"contract": CONTRACT, "trade": CONTRACT, "average": CONTRACT, "sett": SETTLEMENT}
 
 
 def stated_basis(stream: BinaryIO, reference: Reference, encoding: str | None = None) -> str:

@@ -57,7 +57,8 @@ class Index:
         for name in (SYMBOLS.get(words, words), f"ttt-{words}", f"ttt-{words}-option"):
             if name in self._catalogue:
                 return [name]
-        return sorted(self._by_other_name.get(key(text), ()))
+        # Pages leave "Futures" off a name.
+        return sorted(self._by_other_name.get(key(text)) or self._by_other_name.get(key(f"{text} futures"), ()))
 
     def narrowed(self, symbol: str, swap: bool) -> str:
         """For a file that says which market a shared symbol belongs to."""

@@ -50,6 +50,8 @@ SAVED = {
     "continental": "sep=;\nPrice (USD);QTY;Contract Month;Symbol;Firm;Notes\n820,25;-1.200;Mar-24;g;Société;x\n",
     "untidy": "Positions, by member\n,,\n Member , PRODUCT,period,lots,price,\n\n"
     " Société\xa0,G ,H24, -1200,820.25,\n,,,,\n",
+    "broker's statement": "Firm,Contract,Month,P/C,Strike,Long,Short,Settlement Price,Trade Price\n"
+    "Société,Low Sulphur Gasoil,MAR 24,F, - , - ,1200,815.00,820.25\n",
     "header twice": CLEAN + HEADER + "\x1a",
     "zip": zipped(only=CLEAN),
     "gzip": gzip.compress(CLEAN.encode()),

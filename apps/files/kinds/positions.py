@@ -7,8 +7,6 @@ from apps.files.context import Context
 from apps.files.kinds import shared
 from apps.files.model import BadValue, Column, Columns, Kind, Values
 
-_PRICE_SPELLINGS = "contract price, trade price, settlement price, average price, px, settle price"
-
 
 def _finish(values: Values, context: Context) -> Sequence[Values]:
     shared.check_contract(values, context)
@@ -62,10 +60,16 @@ KIND = Kind(
         shared.PRODUCT,
         shared.PERIOD,
         Column("lots", numbers.signed_lots, shared.LOTS_SPELLINGS),
-        Column("long", numbers.signed_lots, "long lots, long quantity, long qty, longs"),
-        Column("short", numbers.signed_lots, "short lots, short quantity, short qty, shorts"),
+        Column("long", shared.lots_or_dash, "long lots, long quantity, long qty, longs"),
+        Column("short", shared.lots_or_dash, "short lots, short quantity, short qty, shorts"),
         shared.SIDE,
-        Column("price", numbers.price, _PRICE_SPELLINGS, True),
+        Column(
+            "price",
+            numbers.price,
+            "contract price, trade price, average price, px",
+            True,
+            fallbacks="settlement price, settle price, sett price, settle",
+        ),
         shared.OPTION_TYPE,
         shared.STRIKE,
         shared.CUSTOMER,

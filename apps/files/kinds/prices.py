@@ -45,7 +45,9 @@ KIND = Kind(
         Column(
             "price",
             numbers.percent,
-            "settlement price, settlement, settle, quotation, fixing, rate, value, figure, level, close, obs value",
+            "settlement price, settlement, settle, settle price, quotation, fixing, "
+            "rate, value, figure, level, obs value",
+            fallbacks="close, closing price",
         ),
         Column("high", numbers.price, "high price"),
         Column("low", numbers.price, "low price"),

@@ -1,8 +1,32 @@
 """The columns that say whose contract a row is about, and which."""
 
+from decimal import Decimal
+
 from apps.files import cells, days, numbers, products
 from apps.files.context import Context
 from apps.files.model import BadValue, Cell, Column, Values
+
+_DASHES = ("-", "–", "—")
+_call_or_put = cells.choice(call="c, calls", put="p, puts")
+
+
+def lots_or_dash(cell: Cell, context: Context) -> int:
+    """A spreadsheet's accounting format shows nought as a dash."""
+    return 0 if cell in _DASHES else numbers.signed_lots(cell, context)
+
+
+def _option_type(cell: Cell, context: Context) -> str | None:
+    """A file of futures and options together marks its futures in this column."""
+    return (
+        None if cell in _DASHES or cells.key(cell) in ("f", "fut", "future", "futures") else _call_or_put(cell, context)
+    )
+
+
+def _strike(cell: Cell, context: Context) -> Decimal | None:
+    return None if cell in _DASHES else numbers.number(cell, context)
+
+
+numbers.PARSERS.extend((lots_or_dash, _strike))
 
 
 def _account(cell: Cell, context: Context) -> str:
@@ -31,8 +55,8 @@ PERIOD = Column(
     "contract period, contract month, delivery month, month, expiry, expiry month, maturity, MMY",
     required=True,
 )
-OPTION_TYPE = Column("option_type", cells.choice(call="c, calls", put="p, puts"), "put call, call put, P/C, C/P")
-STRIKE = Column("strike", numbers.number, "strike price, exercise price")
+OPTION_TYPE = Column("option_type", _option_type, "put call, call put, P/C, C/P")
+STRIKE = Column("strike", _strike, "strike price, exercise price")
 START_DATE = Column("start_date", days.day, "start, start day, balmo start")
 _DAY_STRIPS = {"balance-of-month": "bom", "balance-of-week": "bow", "weekend": "", "working-days-next-week": "wdnw"}
 STRIP = Column(
