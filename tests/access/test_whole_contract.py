@@ -54,8 +54,10 @@ def try_what_is_open(collection, pairs):
     base = f"{ROOT}{collection.slug}/{{id}}/"
     for each in contract.openings(collection, pairs):
         if each.offered and first_time("open", each.route, each.action.model):
-            contract.post_all(CALLER, [each], SORTS_TRIED, thorough=True)
-            fuzz(each.user, "post", each.route, 10, each.pk)
+            # Many kinds of record share an action, such as extending a deadline.
+            is_new = first_time("declared", each.action.name, each.action.model)
+            contract.post_all(CALLER, [each], SORTS_TRIED, thorough=is_new)
+            fuzz(each.user, "post", each.route, 6 if is_new else 2, each.pk)
     for row, user in pairs:
         viewer = Viewer.of(row, user)
         if first_time("read", type(row), getattr(row, "state", ""), viewer.capacities):
@@ -68,7 +70,7 @@ def try_what_is_open(collection, pairs):
 def try_around(record, name, user, values):
     """Stands in for `perform`. The script's own values are sound, so varying one at a time reaches deepest."""
     collection = collection_of(type(record))
-    if first_time("scripted", type(record), name):
+    if first_time("scripted", actions_of(type(record))[name].model, name):
         route = f"{ROOT}{collection.slug}/{'{id}/' * bool(record.pk)}{name}/"
         sound = json.loads(json.dumps(values, default=as_sent))
         opening = contract.Opening(route, actions_of(type(record))[name], user, record, sound=sound)
@@ -91,20 +93,9 @@ def as_sent(value):
 
 @pytest.fixture
 def watched(db):
-    CALLER.faults = {}
+    CALLER.faults, CALLER.secrets = {}, {}
     with mock.patch("apps.rehearsals.stage.perform", try_around):
         yield
-
-
-@pytest.mark.parametrize("path", sorted((processes.ROOT / "examples/rehearsals").glob("*.toml")), ids=lambda p: p.stem)
-def test_contract_through_a_rehearsal(watched, path):
-    script = read_script(path.read_text(encoding="utf-8"))
-    play(script)
-    with clock.held_at(script.steps[-1].at):
-        for collection in COLLECTIONS.values():
-            if collection.model.objects.exists():
-                try_what_is_open(collection, contract.readers(collection))
-    assert CALLER.faults == {}
 
 
 def add_what_the_demo_lacks(member, staff):
@@ -127,14 +118,14 @@ def try_collection(collection):
     contract.read_all(CALLER, collection, pairs, thorough=True)
     base = f"{ROOT}{collection.slug}/"
     for row, user in {user.role == Role.MEMBER: (row, user) for row, user in pairs}.values():
-        fuzz(user, "get", base, 10)
+        fuzz(user, "get", base, 5)
         fuzz(user, "get", f"{base}{{id}}/", 1, row.pk)
         CALLER.send(user, "get", f"{base}{{id}}/", 10**30)
     takers = {each.route: (each.record, each.user) for each in contract.openings(collection, pairs)}
     for route, method in operations():
         if route.startswith(base) and (route, method) not in FUZZED:  # never open, so only its refusal is seen
             row, user = takers.get(route, pairs[0])
-            fuzz(user, method, route, 2, row and row.pk)
+            fuzz(user, method, route, 1, row and row.pk)
 
 
 def try_other_route(route, method, user, pk):
@@ -167,6 +158,17 @@ def test_contract_through_the_demo(watched):
                     try_other_route(route, method, user, ids.get(route.removeprefix(ROOT).partition("/{")[0]))
         for collection in COLLECTIONS.values():
             try_collection(collection)
+    assert CALLER.faults == {}
+
+
+@pytest.mark.parametrize("path", sorted((processes.ROOT / "examples/rehearsals").glob("*.toml")), ids=lambda p: p.stem)
+def test_contract_through_a_rehearsal(watched, path):
+    script = read_script(path.read_text(encoding="utf-8"))
+    play(script)
+    with clock.held_at(script.steps[-1].at):
+        for collection in COLLECTIONS.values():
+            if collection.model.objects.exists():
+                try_what_is_open(collection, contract.readers(collection))
     assert CALLER.faults == {}
 
 

@@ -6,6 +6,7 @@ import socket
 from collections import Counter, defaultdict
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cache
 from unittest import mock
 
@@ -13,6 +14,7 @@ import jsonschema_rs
 from django.core import signals
 from django.db import close_old_connections, transaction
 from django.test import Client
+from django.utils import timezone
 
 from apps.members.models import OPERATORS, Token, User
 from apps.portal import reading
@@ -73,31 +75,32 @@ class Caller:
     """Collects in `faults` each crash, and each answer that the schema does not allow."""
 
     def __init__(self):
-        self.client, self.faults, self.answers = Client(), {}, defaultdict(Counter)
+        self.client, self.secrets, self.faults, self.answers = Client(), {}, {}, defaultdict(Counter)
 
     @property
     def statuses(self):
         return sum(self.answers.values(), Counter())
 
     def headers(self, user):
-        """Call it inside `undone`, which takes the token away again."""
-        return {"Authorization": f"Bearer {Token.issue(user, 'Contract')[1]}"}
+        if user not in self.secrets:
+            self.secrets[user] = Token.issue(user, "Contract", last_used_at=timezone.now() + timedelta(days=1))[1]
+        return {"Authorization": f"Bearer {self.secrets[user]}"}
 
     def send(self, user, method, route, pk=None, body=None, query=None):
-        url = re.sub(r"{\w+}", str(pk), route)
+        url, headers = re.sub(r"{\w+}", str(pk), route), self.headers(user)
         content = "" if method == "get" else json.dumps(body)
         asked = f"{user.username}: {method} {url} {query or ''}{content}"[:400]
         try:
             with undone():
                 answer = self.client.generic(
-                    method.upper(), url, content, "application/json", headers=self.headers(user), query_params=query
+                    method.upper(), url, content, "application/json", headers=headers, query_params=query
                 )
                 answer.getvalue()
         except Exception as error:
             self.faults.setdefault(f"{route} {error!r:.200}", asked)
             return None
         self.answers[route, method][status := answer.status_code] += 1
-        if status >= 500 or not (expected := described(route, method, status)):
+        if status >= 500 or status == 401 or not (expected := described(route, method, status)):
             self.faults.setdefault(f"{route} answers {status}", asked)
         elif missing := [name for name in expected.get("headers", ()) if name not in answer]:
             self.faults.setdefault(f"{route} lacks {missing}", asked)

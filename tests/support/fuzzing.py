@@ -38,7 +38,7 @@ def _part(route, method):
 
 def fuzz(caller, user, method, route, examples, **path):
     """Sends requests that fit the schema and requests that do not. Faults go to `caller`."""
-    schema = schemathesis.openapi.from_dict(_part(route, method))
+    schema, headers = schemathesis.openapi.from_dict(_part(route, method)), caller.headers(user)
     schema.app = app = _application()
     operation = schema[route][method]
     modes = list(schemathesis.GenerationMode)
@@ -50,7 +50,7 @@ def fuzz(caller, user, method, route, examples, **path):
     def attempt(case):
         case.path_parameters = {**(case.path_parameters or {}), **path}
         with undone():
-            answer = case.call(app=app, headers=caller.headers(user))
+            answer = case.call(app=app, headers=headers)
         caller.answers[route, method][answer.status_code] += 1
         try:
             case.validate_response(answer, checks=CHECKS)
