@@ -2,11 +2,14 @@
 
 import os
 import secrets
+import sys
 from contextlib import suppress
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 from urllib.parse import unquote, urlsplit
+
+SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
 
 
 def data_folder() -> Path:
@@ -50,13 +53,20 @@ def database() -> dict[str, Any]:
 
 def mail() -> dict[str, Any]:
     """Django's mail settings. With no server named, each message is written to a file in the data folder."""
-    url = urlsplit(os.environ.get("ICE_PORTAL_SMTP_URL", ""))
-    if not url.hostname:
+    if not (given := os.environ.get("ICE_PORTAL_SMTP_URL")):
         backend = "django.core.mail.backends.filebased.EmailBackend"
         return {"EMAIL_BACKEND": backend, "EMAIL_FILE_PATH": data_folder() / "mail"}
+    try:
+        url = urlsplit(given)
+        port = url.port or SMTP_PORTS[url.scheme]
+        if url.scheme not in SMTP_PORTS or not url.hostname:
+            raise ValueError
+    except (KeyError, ValueError):
+        # Guessing would send the password in the clear, or mail to nobody.
+        sys.exit("ice-portal: ICE_PORTAL_SMTP_URL is smtp://, smtp+tls:// or smtps://, then user:password@host:port.")
     return {
         "EMAIL_HOST": url.hostname,
-        "EMAIL_PORT": url.port or {"smtps": 465, "smtp+tls": 587}.get(url.scheme, 25),
+        "EMAIL_PORT": port,
         "EMAIL_HOST_USER": unquote(url.username or ""),
         "EMAIL_HOST_PASSWORD": unquote(url.password or ""),
         "EMAIL_USE_SSL": url.scheme == "smtps",

@@ -4,14 +4,17 @@ Ids are given out before a commit, so a reader that followed them would skip an 
 entry gets its `position` after its commit, from one numberer at a time. So positions appear strictly in order.
 """
 
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import Max
+from django.utils import timezone
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.response import Response
 
 from apps.members.models import User
+from apps.notifications.models import FeedGap
 from apps.portal import reading
 from apps.portal.api import shapes
 from apps.portal.api.schema import KINDS, SHARED, WHOLE, many, thing
@@ -22,10 +25,21 @@ from apps.workflow.models import Entry, Site
 from apps.workflow.records import records_of
 
 BATCH = 1000
+MOST_EVENTS_A_SECOND = 1000  # far more than the exchange could keep up
 
 
 def newest_position() -> int:
     return Entry.objects.aggregate(newest=Max("position"))["newest"] or 0
+
+
+def _last_given() -> int:
+    return max(newest_position(), FeedGap.objects.aggregate(top=Max("last"))["top"] or 0)
+
+
+def leave_gap(since: datetime) -> None:
+    """After a restore. Readers hold cursors from later than the backup, and would skip new events with lower ids."""
+    seconds = max(60, int((timezone.now() - since).total_seconds()))
+    FeedGap.objects.create(last=_last_given() + seconds * MOST_EVENTS_A_SECOND)
 
 
 def number_entries() -> None:
@@ -34,7 +48,7 @@ def number_entries() -> None:
         with transaction.atomic():
             Site.objects.select_for_update().get(pk=Site.get().pk)
             entries = list(waiting[:BATCH])
-            for position, entry in enumerate(entries, newest_position() + 1):
+            for position, entry in enumerate(entries, _last_given() + 1):
                 entry.position = position
             Entry._base_manager.bulk_update(entries, ["position"], batch_size=200)
 

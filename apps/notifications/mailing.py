@@ -46,7 +46,9 @@ def _send(notification: Notification, connection: BaseEmailBackend) -> bool:
     if not row.filter(mail_due_at=notification.mail_due_at).update(mail_due_at=retry_at, mail_attempts=attempts):
         return False
     body = f"{notification.text}\n\n{settings.PUBLIC_URL}{notification.path}\n"
-    headers = {"Message-ID": f"<notification-{notification.pk}@{urlsplit(settings.PUBLIC_URL).hostname}>"}
+    # With its time, because a restored backup gives ids out again, and mailboxes drop a Message-ID that they have seen.
+    origin = f"{notification.at.timestamp():.0f}.{urlsplit(settings.PUBLIC_URL).hostname}"
+    headers = {"Message-ID": f"<notification-{notification.pk}@{origin}>"}
     try:
         EmailMessage(
             notification.subject, body, to=[notification.user.email], headers=headers, connection=connection

@@ -79,6 +79,12 @@ class WebhookDelivery(Guarded):
         return f"Event {self.position}"
 
 
+class FeedGap(models.Model):
+    """Event ids up to `last` may have been given out before a restore, to events that are now lost."""
+
+    last = models.BigIntegerField()
+
+
 class CalendarFeed(models.Model):
     """Its address is the secret, so only a hash of it is kept."""
 

@@ -14,6 +14,7 @@ from urllib.parse import SplitResult, urlsplit
 from django.conf import settings
 
 TIMEOUT = 10
+MOST_ADDRESSES = 4
 _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 
 
@@ -25,7 +26,7 @@ def _is_public(address: str) -> bool:
     ip = ipaddress.ip_address(address.partition("%")[0])
     if isinstance(ip, ipaddress.IPv6Address):  # several of its forms only wrap an IPv4 address
         ip = ip.ipv4_mapped or ip.sixtofour or (ipaddress.IPv4Address(ip.packed[-4:]) if ip in _NAT64 else ip)
-    return ip.is_global and not (ip.is_multicast or ip.is_reserved)
+    return ip.is_global and not (ip.is_multicast or ip.is_reserved or getattr(ip, "is_site_local", False))
 
 
 def _check_addresses(addresses: list[str]) -> None:
@@ -66,7 +67,7 @@ def post(url: str, body: bytes, headers: dict[str, str]) -> int:
     try:
         _check_addresses(addresses := resolve(host, port))
         with closing(HTTPConnection(host, port)) as connection:
-            connection.sock = socket.create_connection((addresses[0], port), TIMEOUT)
+            connection.sock = _connect(addresses[:MOST_ADDRESSES], port)
             with connection.sock.dup() as spare:
                 # A socket's timeout is for each read, so a receiver that trickles its answer is cut off by the clock.
                 watchdog = Timer(TIMEOUT, _cut, [spare])
@@ -85,6 +86,14 @@ def post(url: str, body: bytes, headers: dict[str, str]) -> int:
                     watchdog.cancel()
     except (OSError, HTTPException, UnicodeError) as error:
         raise Undeliverable(f"No answer: {type(error).__name__}.") from None
+
+
+def _connect(addresses: list[str], port: int) -> socket.socket:
+    """A name's first address may be down, or IPv6 where we have none."""
+    for address in addresses[:-1]:
+        with suppress(OSError):
+            return socket.create_connection((address, port), TIMEOUT / len(addresses))
+    return socket.create_connection((addresses[-1], port), TIMEOUT / len(addresses))
 
 
 def _cut(connection: socket.socket) -> None:

@@ -2,6 +2,7 @@ from apps.notifications import feed, webhooks
 from apps.notifications.digest import send_digests
 from apps.notifications.mailing import send_outbox
 from apps.notifications.reminding import remind
+from apps.notifications.turns import alone
 from apps.workflow import clock
 from apps.workflow.periodic import every
 
@@ -13,7 +14,7 @@ def send_reminders() -> None:
 
 @every(3)
 def send_mail() -> None:
-    send_outbox()
+    alone(send_outbox)
 
 
 @every(2)
@@ -21,10 +22,14 @@ def number_events() -> None:
     feed.number_entries()
 
 
+@every(2)
+def collect_webhook_events() -> None:
+    webhooks.collect()
+
+
 @every(3)
 def send_webhooks() -> None:
-    webhooks.collect()
-    webhooks.deliver()
+    alone(webhooks.deliver)
 
 
 @every(300)

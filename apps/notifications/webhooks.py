@@ -1,11 +1,12 @@
 """Copies each webhook's events from the feed into its log, and sends them until they are taken."""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
+import time
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Min
+from django.db.models import Min, QuerySet
 from django.utils import timezone
 
 from apps.notifications import posting
@@ -15,6 +16,7 @@ from apps.notifications.models import Webhook, WebhookDelivery
 # The waits between attempts: about three days in all.
 BACK_OFF = [timedelta(minutes=minutes) for minutes in (0.5, 2, 10, 30, 120, 360, 720, 1440, 1440)]
 AT_ONCE = 16
+TURN = 30  # seconds, after which a run starts no more attempts
 
 
 def collect() -> None:
@@ -31,21 +33,31 @@ def collect() -> None:
 
 
 def deliver() -> None:
-    """Each webhook's next events go in order, and one that fails ends its turn, so a dead receiver holds up none."""
-    waiting = WebhookDelivery.objects.filter(
-        due_at__lte=timezone.now(), webhook__closed_at=None, webhook__user__is_active=True
-    )
-    failed: set[int] = set()
-    for _ in range(50):
-        live = waiting.exclude(webhook__in=failed)
-        firsts = live.order_by().values("webhook").annotate(first=Min("pk")).values("first")
-        batch = [each for each in live.filter(pk__in=firsts).select_related("webhook")[:AT_ONCE] if _claim(each)]
-        if not batch:
-            return
-        with ThreadPoolExecutor(AT_ONCE) as pool:
-            for delivery, (taken, words) in zip(batch, pool.map(_attempt, batch), strict=True):
+    """Each webhook's events go one at a time and in order, at its receiver's own pace. A failure ends its turn."""
+    until = time.monotonic() + TURN
+    sending: dict[Future[tuple[bool, str]], WebhookDelivery] = {}
+    passed_over: set[int] = set()  # webhooks that are being sent to, or have failed
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        while True:
+            room = AT_ONCE - len(sending) if time.monotonic() < until else 0
+            for delivery in filter(_claim, _next_of_each(passed_over)[:room]):
+                sending[pool.submit(_attempt, delivery)] = delivery
+                passed_over.add(delivery.webhook_id)
+            if not sending:
+                return
+            for done in wait(sending, 1, FIRST_COMPLETED).done:
+                delivery, (taken, words) = sending.pop(done), done.result()
                 _log(delivery, taken, words)
-                failed |= set() if taken else {delivery.webhook_id}
+                if taken:
+                    passed_over.remove(delivery.webhook_id)
+
+
+def _next_of_each(but: set[int]) -> QuerySet[WebhookDelivery]:
+    due = WebhookDelivery.objects.filter(
+        due_at__lte=timezone.now(), webhook__closed_at=None, webhook__user__is_active=True
+    ).exclude(webhook__in=but)
+    firsts = due.order_by().values("webhook").annotate(first=Min("pk")).values("first")
+    return due.filter(pk__in=firsts).select_related("webhook").order_by("due_at")
 
 
 def _claim(delivery: WebhookDelivery) -> bool:

@@ -24,6 +24,7 @@ from django.utils import timezone
 from pydantic import AwareDatetime, BaseModel
 
 from apps.members.models import User
+from apps.notifications import feed
 from apps.operations import tables
 from apps.operations.schema import bring_up_to_date, build_as_it_was, has_tables
 from apps.rulebook import Refusal
@@ -138,6 +139,7 @@ def restore(path: Path) -> Manifest:
         _restore_rows(archive, manifest, models)
     ContentType.objects.clear_cache()
     bring_up_to_date()
+    feed.leave_gap(manifest.made_at)
     connection.cursor().execute("ANALYZE")
     return manifest
 

@@ -3,13 +3,16 @@
 import base64
 import hmac
 import json
+import socket
+from concurrent.futures import ThreadPoolExecutor
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from threading import Thread
+from threading import Event, Thread
 from types import SimpleNamespace
 
 import pytest
 from aiosmtpd.controller import Controller
+from django.db import connection
 from django.test import Client
 from django.utils import timezone
 from icalendar import Calendar
@@ -21,6 +24,7 @@ from apps.notifications.feed import number_entries
 from apps.notifications.mailing import send_outbox
 from apps.notifications.models import Notification, Webhook, WebhookDelivery
 from apps.notifications.reminding import remind
+from apps.notifications.turns import alone
 from apps.workflow import clock
 from apps.workflow.models import Entry
 from ice_portal import environment
@@ -113,6 +117,52 @@ def test_a_redirect_is_not_followed_and_failures_back_off_until_they_are_given_u
     assert "not followed" in desk.browser("ALD").get(webhook.get_absolute_url()).text
 
 
+def test_a_slow_receiver_holds_up_no_other(gasoil, monkeypatch):
+    desk, others_done, sent = gasoil(), Event(), []
+
+    def post(url, body, headers):
+        if "slow" in url:
+            return 204 if others_done.wait(10) else 500
+        sent.append(headers["webhook-id"])
+        if len(sent) == 3:
+            others_done.set()
+        return 204
+
+    monkeypatch.setattr(posting, "post", post)
+    for name, count in (("slow", 1), ("quick", 3)):
+        webhook = desk.do("ALD", "add_webhook", Webhook(), url=f"https://{name}.invalid/").record
+        for position in range(count):
+            webhook.deliveries.create(position=position, event={}, due_at=timezone.now())
+    webhooks.deliver()
+    assert sent == ["event-0", "event-1", "event-2"]
+    assert {each.state for each in WebhookDelivery.objects.all()} == {"delivered"}
+
+
+def test_only_one_worker_at_a_time_waits_on_other_servers(db):
+    def work():
+        runs.append(len(runs))
+        if len(runs) == 1:
+            with ThreadPoolExecutor(1) as another:  # with a connection of its own
+                another.submit(lambda: (alone(work), connection.close())).result()
+
+    runs = []
+    alone(work)
+    assert len(runs) == (1 if connection.vendor == "postgresql" else 2)  # SQLite has only one process
+
+
+def test_a_names_next_address_is_tried_if_the_first_is_down(receiver, monkeypatch):
+    connect = socket.create_connection
+
+    def first_is_down(address, timeout):
+        if address[0] == "down":
+            raise ConnectionRefusedError
+        return connect(address, timeout)
+
+    monkeypatch.setattr(posting, "resolve", lambda host, port: ["down", "127.0.0.1"])
+    monkeypatch.setattr("socket.create_connection", first_is_down)
+    assert posting.post(receiver.url.replace("127.0.0.1", "hook.invalid"), b"{}", {}) == 204
+
+
 @pytest.fixture
 def no_connections(monkeypatch):
     monkeypatch.setattr("socket.create_connection", lambda *args: pytest.fail("It tried to connect."))
@@ -131,7 +181,7 @@ def test_a_private_or_unsound_address_is_refused_when_it_is_added(gasoil, no_con
 
 
 @pytest.mark.parametrize(
-    "address", ["127.0.0.1", "10.0.0.1", "100.64.0.1", "fe80::1", "::ffff:127.0.0.1", "64:ff9b::7f00:1"]
+    "address", ["127.0.0.1", "10.0.0.1", "100.64.0.1", "fe80::1", "fec0::1", "::ffff:127.0.0.1", "64:ff9b::7f00:1"]
 )
 def test_a_name_that_leads_to_a_private_address_is_refused_when_it_is_used(monkeypatch, no_connections, address):
     monkeypatch.setattr(posting, "resolve", lambda host, port: [address])
@@ -171,6 +221,15 @@ def test_the_last_reminder_is_escalated_to_the_firms_supervisor(gasoil):
         remind(clock.now())
     assert [each.subject.split(": ")[1] for each in supervisor.notifications.all()] == ["Still not done"]
     assert desk.user("ALD").notifications.exclude(reminder_of=None).count() == 2
+
+
+@pytest.mark.parametrize(
+    "url", ["mail.invalid:587", "smtp+starttls://mail.invalid:587", "smtp://mail.invalid:x", "smtp://"]
+)
+def test_a_mistyped_mail_server_is_refused(monkeypatch, url):
+    monkeypatch.setenv("ICE_PORTAL_SMTP_URL", url)
+    with pytest.raises(SystemExit, match="ICE_PORTAL_SMTP_URL"):
+        environment.mail()
 
 
 def test_mail_waits_for_a_real_smtp_server_and_then_arrives(gasoil, settings, monkeypatch):

@@ -8,6 +8,7 @@ from django.core.management.color import no_style
 from django.db import connection
 
 from apps.members.models import Provider, User
+from apps.notifications.feed import number_entries
 from apps.operations import backups
 from apps.rulebook import Refusal
 from apps.workflow import storage
@@ -70,10 +71,17 @@ def test_a_backup_restores_whole_or_not_at_all_and_the_work_goes_on(kept, tmp_pa
     backups.restore(path)
     backups.back_up(tmp_path / "again.zip")
     again = content(tmp_path / "again.zip")
-    assert [name for name in parts if again[name] != parts[name]] == ["manifest.json"]
+    assert [name for name in parts if again[name] != parts[name]] == [
+        "tables/notifications.feedgap.jsonl",
+        "manifest.json",
+    ]
     assert faults() == []
     assert Provider.objects.create(name="New").pk == desk.last_provider + 1
     assert desk.through("pay_seller").delivery().state == "paid"
+    number_entries()
+    cursor_before_the_loss = Entry.objects.count() + 500
+    events = desk.api("ALD").get(f"/api/v1/events/?cursor={cursor_before_the_loss}").json()["results"]
+    assert [event for event in events if event["code"].endswith("pay_seller")]
 
 
 def test_a_backup_never_overwrites_and_names_a_lost_document(kept, tmp_path):

@@ -86,7 +86,8 @@ def test_the_back_office_records_what_it_does_to_a_login(people):
 
 def test_guessing_shuts_only_the_guessers_address(people):
     assert {sign_in("clerk", "wrong", "192.0.2.9").answer.status_code for _ in range(10)} == {200}
-    assert sign_in("clerk", address="192.0.2.9").answer.status_code == 429
+    refused = sign_in("clerk", address="192.0.2.9").answer
+    assert (refused.status_code, refused["Retry-After"]) == (429, "900")
     assert is_in(sign_in("clerk")) and is_in(sign_in("chief", address="192.0.2.9"))
     Attempt.objects.update(at=timezone.now() - timedelta(minutes=15))
     assert is_in(sign_in("clerk", address="192.0.2.9"))

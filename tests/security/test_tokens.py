@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from apps.members.models import Token
 from apps.portal.access import letters, rates, tokens
+from tests.support import contract
 from tests.support.logins import api, bearer, is_in, sign_in
 
 TOKENS, WRITE = "/api/v1/tokens/", "/api/v1/notifications/read/"
@@ -73,6 +74,19 @@ def test_a_runaway_poll_blocks_neither_writes_nor_others(people, settings, one_m
     assert make(client).status_code == 201 and is_in(api(people["chief"]))
     monkeypatch.setattr(rates, "this_minute", lambda: 2)
     assert is_in(client)
+
+
+def test_bad_tokens_are_limited_without_shutting_out_good_ones(people, settings, one_minute, monkeypatch):
+    settings.API_RATE = 10
+    monkeypatch.setattr(rates, "FOR_A_VISITOR", 2)
+    assert [bearer("wrong").get("/api/v1/").status_code for _ in range(3)] == [401, 401, 429]
+    assert is_in(api(people["clerk"]))
+
+
+def test_the_schema_describes_the_refusal(people, settings, one_minute):
+    settings.API_RATE, caller = 1, contract.Caller()
+    assert [caller.send(people["clerk"], "get", TOKENS).status_code for _ in range(2)] == [200, 429]
+    assert caller.faults == {} and "Retry-After" in contract.described(TOKENS, "get", 429)["headers"]
 
 
 @pytest.mark.redis

@@ -62,7 +62,7 @@ class SignIn(LoginView):
     def form_invalid(self, form: Any) -> HttpResponse:
         response = super().form_invalid(form)
         if form.has_error("__all__", "too_many"):
-            response.status_code = 429
+            response.status_code, response["Retry-After"] = 429, int(attempts.WINDOW.total_seconds())
         return response
 
 
