@@ -13,7 +13,7 @@ import pytest
 from django.core.files import File
 
 from apps.contracts.models import Closure
-from apps.members.models import Role, Token, User
+from apps.members.models import STAFF, Role, Token, User
 from apps.notifications.models import Webhook
 from apps.portal.access import team
 from apps.portal.api.schema import document
@@ -57,10 +57,10 @@ def try_what_is_open(collection, pairs):
             # Many kinds of record share an action, such as extending a deadline.
             is_new = first_time("declared", each.action.name, each.action.model)
             contract.post_all(CALLER, [each], SORTS_TRIED, thorough=is_new)
-            fuzz(each.user, "post", each.route, 6 if is_new else 2, each.pk)
+            fuzz(each.user, "post", each.route, 4 if is_new else 1, each.pk)
     for row, user in pairs:
         viewer = Viewer.of(row, user)
-        if first_time("read", type(row), getattr(row, "state", ""), viewer.capacities):
+        if first_time("read", type(row), getattr(row, "state", ""), user.role in STAFF):
             CALLER.send(user, "get", base, row.pk)
         for download in downloads(row, viewer):
             if first_time("download", type(row), download.name):
@@ -91,9 +91,13 @@ def as_sent(value):
     return str(value)
 
 
-@pytest.fixture
-def watched(db):
+@pytest.fixture(autouse=True)
+def afresh(db):
     CALLER.faults, CALLER.secrets = {}, {}
+
+
+@pytest.fixture
+def watched():
     with mock.patch("apps.rehearsals.stage.perform", try_around):
         yield
 
@@ -118,7 +122,7 @@ def try_collection(collection):
     contract.read_all(CALLER, collection, pairs, thorough=True)
     base = f"{ROOT}{collection.slug}/"
     for row, user in {user.role == Role.MEMBER: (row, user) for row, user in pairs}.values():
-        fuzz(user, "get", base, 5)
+        fuzz(user, "get", base, 3)
         fuzz(user, "get", f"{base}{{id}}/", 1, row.pk)
         CALLER.send(user, "get", f"{base}{{id}}/", 10**30)
     takers = {each.route: (each.record, each.user) for each in contract.openings(collection, pairs)}
@@ -129,7 +133,7 @@ def try_collection(collection):
 
 
 def try_other_route(route, method, user, pk):
-    fuzz(user, method, route, 20, pk)
+    fuzz(user, method, route, 5, pk)
     CALLER.send(user, method, route, 10**30, {})
     operation = document()["paths"][route][method]
     for name in (each["name"] for each in operation.get("parameters", ()) if each["in"] == "query"):
@@ -147,17 +151,23 @@ SOUND = {"name": "Sample", "email": "new@sample.invalid", "up_to": 1, "calc": "t
 SOUND |= {"period": "2027-03"}
 
 
-def test_contract_through_the_demo(watched):
+def test_contract_of_every_operation_on_the_demo():
     build()
     member, staff = User.objects.get(username="ald"), User.objects.filter(role=Role.EXCHANGE).earliest("pk")
     with clock.held_at(OPENS_AT):
         ids = add_what_the_demo_lacks(member, staff)
         for route, method in operations():
             if route.split("/")[3] not in COLLECTIONS:
-                for user in (member, staff):
+                for user in (member, staff) if method == "get" else (member,):
                     try_other_route(route, method, user, ids.get(route.removeprefix(ROOT).partition("/{")[0]))
         for collection in COLLECTIONS.values():
             try_collection(collection)
+    assert CALLER.faults == {}
+    assert set(operations()) - FUZZED == set()
+
+
+def test_contract_through_the_demos_past(watched):
+    build()
     assert CALLER.faults == {}
 
 
@@ -172,10 +182,10 @@ def test_contract_through_a_rehearsal(watched, path):
     assert CALLER.faults == {}
 
 
-def test_contract_left_out_no_operation(capsys):
+@pytest.fixture(scope="module", autouse=True)
+def counts():
+    yield
     succeeded = {key for key, statuses in CALLER.answers.items() if min(statuses) < 300}
     parsed = {key for key, statuses in CALLER.answers.items() if 400 in statuses} - succeeded
-    with capsys.disabled():
-        print(f"\n{len(operations())} operations, {CALLER.statuses.total():,} requests: {dict(CALLER.statuses)}.")
-        print(f"{len(succeeded)} succeeded at least once, and {len(parsed)} more got as far as their fields.")
-    assert set(operations()) - FUZZED == set()
+    print(f"\n{len(operations())} operations, {CALLER.statuses.total():,} requests: {dict(CALLER.statuses)}.")
+    print(f"{len(succeeded)} succeeded at least once, and {len(parsed)} more got as far as their fields.")

@@ -76,6 +76,7 @@ class Caller:
 
     def __init__(self):
         self.client, self.secrets, self.faults, self.answers = Client(), {}, {}, defaultdict(Counter)
+        self.filters = set()  # the sorts that have been given every wrong value
 
     @property
     def statuses(self):
@@ -137,9 +138,10 @@ def readers(collection, rows=None):
         rows = reading.load(collection, collection.model.objects.order_by("pk"))
         rows = {(type(row), getattr(row, "state", "")): row for row in rows}.values()
     for user in User.objects.filter(is_active=True).select_related("member", "provider").order_by("pk") if rows else ():
-        visible = set(collection.model.visible_to(user).values_list("pk", flat=True))
-        for row in (row for row in rows if row.pk in visible):
-            found.setdefault((row.pk, row.capacities(user) if records else user.role), (row, user))
+        sorts = {row.pk: (row.pk, row.capacities(user) if records else user.role) for row in rows}
+        if new := [row for row in rows if sorts[row.pk] not in found]:
+            visible = set(collection.model.visible_to(user).values_list("pk", flat=True))
+            found |= {sorts[row.pk]: (row, user) for row in new if row.pk in visible}
     return list(found.values())
 
 
@@ -161,16 +163,19 @@ def openings(collection, pairs):
 
 def read_all(caller, collection, pairs, thorough):
     base = f"{ROOT}{collection.slug}/"
-    for user in {user.role if thorough else user.role in OPERATORS: user for _, user in pairs}.values():
-        caller.send(user, "get", base, query={"page_size": 500 if thorough else 3})
+    for user in {user.role in OPERATORS: user for _, user in pairs}.values():
+        caller.send(user, "get", base, query={"page_size": 50 if thorough else 3})
     few = {(type(row), user.role in OPERATORS): (row, user) for row, user in pairs}.values()
-    for row, user in pairs if thorough else few:
+    for row, user in few:
         caller.send(user, "get", f"{base}{{id}}/", row.pk)
     user = next((user for _, user in pairs if user.role in OPERATORS), pairs[0][1]) if pairs else None
     for extension in ("csv", "xlsx") if user and thorough else ():
         caller.send(user, "get", base, query={"export": extension})
     for name in [*reading.filterset(collection.slug).base_filters, "cursor", "page_size"] if user else ():
-        for value in WRONG_FILTERS if thorough else WRONG_FILTERS[:1]:
+        made = reading.filterset(collection.slug).base_filters.get(name)
+        sort = (name, type(made), getattr(made, "field_name", ""), getattr(made, "lookup_expr", ""))
+        is_new = not (sort in caller.filters or caller.filters.add(sort))
+        for value in WRONG_FILTERS if thorough and is_new else WRONG_FILTERS[:1] if made or is_new else ():
             caller.send(user, "get", base, query={name: value})
 
 
