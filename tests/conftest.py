@@ -15,6 +15,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    # The files with long tests go first, so that no worker is left alone with one at the end.
+    slow = {item.path for item in items if item.get_closest_marker("process") or item.get_closest_marker("browser")}
+    items.sort(key=lambda item: item.path not in slow)
+
+
 def pytest_collection_finish():
     # Hundreds of models and declarations live for good. Not searching them for garbage saves a good part of the run.
     gc.freeze()

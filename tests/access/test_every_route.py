@@ -31,6 +31,8 @@ for path in sorted((Path(__file__).parent / "expected").glob("*.toml")):
             known = EXPECTED[table].setdefault(name, {})
             known |= {key: known.get(key, []) + item if key in ("all", "some") else item for key, item in row.items()}
 COLLECTION_ROUTES = ("list", "detail", "open", "action", "download")
+# Who is turned away follows from `visible_to`, which both databases are asked for. So one of them walks the refusals.
+REFUSALS = connection.vendor == "sqlite"
 
 
 def among(user, roles):
@@ -117,6 +119,8 @@ def test_collection(cast, slug):
             assert not visible or expected.get("published"), user
         listed = client.get(f"/api/v1/{slug}/?page_size=10").json()["results"]
         assert [row["id"] for row in listed] == sorted(visible, reverse=True)[:10]
+        if not (visible or REFUSALS or reading.openers(collection, user)):
+            continue
         if user.role in collection.roles:
             assert client.get(f"/{slug}/").status_code == 200
         if len(visible) < 100:
@@ -130,7 +134,7 @@ def test_collection(cast, slug):
             url = f"/{slug}/{row.pk}/"
             if row.pk in visible:
                 walk(client, user, row, url, tried)
-            else:
+            elif REFUSALS:
                 tails = ["", "downloads/pdf/", "extend_deadline/"]
                 assert {client.get(f"{url}{tail}").status_code for tail in tails} == {404}, (user, url)
                 assert client.get(f"/api/v1{url}").status_code == post(client, f"/api/v1{url}extend_deadline/") == 404
@@ -150,6 +154,8 @@ def walk(client, user, row, url, tried):
     for download in downloads(row, viewer):
         assert client.get(f"{url}downloads/{download.name}/").status_code == 200
     for action in actions_of(type(row)).values() if hasattr(row, "state") else ():
+        if not (REFUSALS or viewer.sees(action.takers(row))):
+            continue
         status = post(client, f"/api/v1{url}{action.name}/")
         if not action.by or action.opens:
             assert status == 404, (user, url, action.name)
