@@ -11,6 +11,7 @@ _PLAIN = (
     *("product", "period", "contract", "commodity", "member", "name", "title"),
     *("kind", "event", "matter", "direction", "location", "area", "side"),
 )
+_SUBJECT = ("product", "period", "contract", "member", "name", "seller", "buyer", "lots")
 
 
 def _phrase(heading: str, text: str) -> str:
@@ -23,6 +24,12 @@ def line_of(row: Any, viewer: Viewer) -> list[str]:
     """The summary of a row's first few columns, as far as the viewer may see them."""
     facts = [fact for fact in shown(row, viewer, Fact) if fact.listed][:5]
     return summary(row, [(fact, fact.value(row)) for fact in facts])
+
+
+def subtitle(row: Any, viewer: Viewer) -> list[str]:
+    """What a record is about, for one whose name is only its reference."""
+    facts = [fact for fact in shown(row, viewer, Fact) if fact.listed and fact.name in _SUBJECT]
+    return summary(row, [(fact, fact.value(row)) for fact in facts]) if str(row) == row.reference else []
 
 
 def summary(row: Any, cells: Iterable[tuple[Fact, Any]]) -> list[str]:

@@ -10,7 +10,7 @@ from django.shortcuts import render
 from apps.portal import reading, serving
 from apps.portal.describing import Collection, Fact, Panel, Viewer, downloads, shown
 from apps.portal.middleware import Request
-from apps.portal.summaries import line_of
+from apps.portal.summaries import subtitle
 from apps.workflow.access import INSIDERS
 from apps.workflow.declarations import Action, actions_of
 from apps.workflow.engine import offers
@@ -46,7 +46,7 @@ def _process(record: Record, viewer: Viewer) -> dict[str, Any]:
         "offers_for_others": [offer for offer in offered if offer.for_others],
         "due": due,
         "next_up": _next_up(due, viewer),
-        "summary": line_of(record, viewer),
+        "subtitle": subtitle(record, viewer),
         "ahead": ahead if viewer.sees([INSIDERS]) else [],
         "journal": reading.journal(record, viewer),
         "documents": reading.documents(record, viewer),

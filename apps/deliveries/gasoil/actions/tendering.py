@@ -59,7 +59,7 @@ def _keep_tender_due(position: GasoilPosition, act: Act) -> None:
     otherwise="Only a short position can tender. This one is long.",
 )
 def tender(position: GasoilPosition, act: Act, *, lots: int, location: str, duty_paid: bool) -> str:
-    """One tender for each parcel, until the whole position is covered."""
+    """Tenders open when trading ceases. Give one for each parcel, until the whole position is covered."""
     tendering.after_cessation(position, act, "K1.2(a)")
     tendering.within_position(position, lots, "K1.2(a)")
     parcel = Parcel.objects.create(
