@@ -34,7 +34,7 @@ def _new_secret() -> str:
             default=list,
             max_length=50,
             label="Only events whose code starts with",
-            help_text="Such as delivery. or deadline.missed. Leave it empty for all.",
+            help_text="Such as “delivery.” or “deadline.missed”. Leave it empty for all.",
         ),
     },
 )
@@ -57,15 +57,16 @@ def add_webhook(webhook: Webhook, act: Act, *, url: str, codes: list[str]) -> No
     "Send events again",
     by="owner",
     fields={
-        "from_event": Whole(default=0, max_value=2**62, help_text="The id of the first."),
-        "to_event": Whole(required=False, max_value=2**62, help_text="The id of the last; by default the newest."),
+        "from_event": Whole(default=0, max_value=2**62, help_text="Its number in the log; 0 for the oldest."),
+        "to_event": Whole(required=False, max_value=2**62, help_text="By default the newest."),
         "only_undelivered": Flag(default=True, label="Leave out those that were delivered"),
     },
 )
 def replay(webhook: Webhook, act: Act, *, from_event: int, to_event: int | None, only_undelivered: bool) -> None:
     chosen = webhook.deliveries.filter(position__range=(from_event, 2**62 if to_event is None else to_event))
     chosen = chosen.exclude(state="delivered") if only_undelivered else chosen
-    act.say(f"{chosen.update(state='waiting', tries=0, due_at=timezone.now())} events will be sent again.")
+    count = chosen.update(state="waiting", tries=0, due_at=timezone.now())
+    act.say(f"{count} {'event' if count == 1 else 'events'} will be sent again.")
 
 
 @action(Webhook, "Change the secret", by="owner", minor=True)

@@ -1,8 +1,11 @@
+from datetime import datetime
+
 from apps.members.models import STAFF, Role
 from apps.notifications.models import Webhook, WebhookDelivery
 from apps.portal.describing import Collection, Fact, Filter, Table, describe
 from apps.portal.navigation import Link
 from apps.workflow.access import EVERY_ROLE
+from apps.workflow.acts import london
 
 _LOG = [
     Fact("event_id", "Event", "position", "integer", listed=True),
@@ -12,13 +15,24 @@ _LOG = [
     Fact("last_answer", get=lambda row: row.attempts[-1]["answer"] if row.attempts else None, listed=True),
     Fact("next_try_at", "Next try", "due_at", "instant", listed=True),
 ]
+_EARLIER = Fact(
+    "earlier_answers",
+    get=lambda row: [f"{london(datetime.fromisoformat(each['at']))}: {each['answer']}" for each in row.attempts[:-1]],
+    kind="list",
+)
 
 describe(
     Webhook,
     Fact("address", get="url", listed=True),
     Fact("codes", kind="list", listed=True),
     Fact("secret", "Signing secret"),
-    Table("log", "Latest events", lambda webhook, viewer: webhook.deliveries.order_by("-pk")[:50], _LOG),
+    Table(
+        "log",
+        "Latest events",
+        lambda webhook, viewer: webhook.deliveries.order_by("-pk")[:50],
+        [*_LOG, _EARLIER],
+        wide=True,
+    ),
 )
 Collection("webhooks", Webhook, "Webhooks", "Setup", (Role.MEMBER, *STAFF), about="Events posted to your own systems.")
 

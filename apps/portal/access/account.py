@@ -1,6 +1,7 @@
 """A user's own pages: tokens, password and second factor."""
 
 from base64 import b32encode
+from textwrap import wrap
 from typing import Any
 
 from django import forms
@@ -19,9 +20,13 @@ from apps.portal.access import attempts, tokens
 from apps.portal.access.signing_in import WRONG_CODE, CodeForm, admit, code_field, form_page
 from apps.portal.describing import COLLECTIONS
 from apps.portal.middleware import Request
+from apps.portal.navigation import Link
 from apps.rulebook import Refusal
+from apps.workflow.access import EVERY_ROLE
 
 NEW_KEY = "two_factor_key"
+
+Link("Setup", "Account and API tokens", "account", EVERY_ROLE)
 
 
 def posted_id(request: Request, name: str) -> int:
@@ -82,7 +87,9 @@ def password(request: Request) -> HttpResponse:
 class EnrolForm(forms.Form):
     request: Request
     code = code_field("The six digits that the app now shows.")
-    password = forms.CharField(strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"}))
+    password = forms.CharField(
+        label="Your password", strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
 
     def clean_password(self) -> str:
         admit(self.request, self.request.user.username)
@@ -126,7 +133,9 @@ def _enrol(request: Request) -> HttpResponse:
         form.add_error("code", WRONG_CODE)
     device = TOTPDevice(user=user, key=key)
     picture = segno.make(device.config_url).svg_data_uri(scale=4, light="#fff")
-    return _show(request, form=form, picture=picture, key=b32encode(device.bin_key).decode())
+    typed = b32encode(device.bin_key).decode()
+    shown = {"picture": picture, "key": typed, "key_in_fours": " ".join(wrap(typed, 4)), "app_link": device.config_url}
+    return _show(request, form=form, **shown)
 
 
 def _show(request: Request, **context: Any) -> HttpResponse:

@@ -16,7 +16,16 @@ from apps.portal.formatting import words
 from apps.rulebook import Refusal
 from apps.workflow.fields import Form, Several, Text, Whole
 
-OTHER_ROUTES = ("calculations", "deadlines", "documents", "events", "notifications", "products", "reference")
+OTHER_ROUTES = (
+    "calculations",
+    "deadlines",
+    "documents",
+    "events",
+    "notifications",
+    "products",
+    "reference",
+    "statement",
+)
 WARNING = timedelta(days=14)
 
 
