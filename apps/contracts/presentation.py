@@ -4,13 +4,16 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from apps.contracts.models import Closure, ContractPeriod, Setting, TermsVersion
+from apps.contracts.reference import reference
 from apps.members.models import OPERATORS, STAFF, Role
 from apps.portal.describing import USUAL, Collection, Fact, Filter, Panel, Table, describe
+from apps.portal.forms import COMPLETIONS
 from apps.portal.navigation import Link
 from apps.rulebook.dates import label
 from apps.workflow.access import EVERY_ROLE
 
 MARKET = (Role.MEMBER, *STAFF)
+COMPLETIONS["product"] = lambda: reference().catalogue.ids()
 
 
 def period_facts(path: str = "period", audience: tuple[str, ...] = USUAL) -> list[Fact]:

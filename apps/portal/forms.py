@@ -4,7 +4,7 @@ A control's name is its path, such as `parcels.0.lots`. Multipart API requests u
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
@@ -20,6 +20,8 @@ from apps.workflow import fields as kinds
 from apps.workflow.fields import Choice, Flag, Form, Several, Upload
 
 ROW = "__row__"
+# What the browser offers as one types, in any text field of that name.
+COMPLETIONS: dict[str, Callable[[], Iterable[str]]] = {}
 _INPUT_TYPES = {kinds.Whole: "number", kinds.Day: "date", kinds.Instant: "datetime-local", kinds.TimeOfDay: "time"}
 
 
@@ -35,6 +37,7 @@ class Control:
     errors: list[str] = field(default_factory=list)
     input_type: str = "text"
     numeric: bool = False
+    completions: Callable[[], Iterable[str]] | None = None
     options: list[tuple[str, str, str]] = field(default_factory=list)
     children: list["Control"] = field(default_factory=list)
     blank_row: "Control | None" = None
@@ -119,6 +122,7 @@ def _control(declared: Any, name: str, value: Any, errors: Mapping[str, list[str
     else:
         made.input_type = next((html for kind, html in _INPUT_TYPES.items() if isinstance(declared, kind)), "text")
         made.numeric = isinstance(declared, kinds.Figure)
+        made.completions = COMPLETIONS.get(name)
     return made
 
 

@@ -47,10 +47,10 @@ def get(values: Mapping[Any, Any], key: Any) -> Any:
 
 
 @register.filter
-def headline(subject: str) -> tuple[str, str]:
-    """A notification's subject as the name of its record, and what is said of it."""
-    name, colon, said = subject.partition(": ")
-    return name + colon.strip(), said
+def headline(notification: Any) -> dict[str, str]:
+    """The name of its record, what its subject says of that, and the rest of its text."""
+    name, colon, said = notification.subject.partition(": ")
+    return {"name": name + colon.strip(), "said": said, "rest": notification.text.removeprefix(said).strip()}
 
 
 @register.filter

@@ -35,6 +35,7 @@ def test_each_party_is_told_whose_move_it_is(gasoil):
     assert buyer.get("/").context["waiting"] == desk.browser("OUT").get("/").context["waiting"] == []
     desk.at("2024-03-13T10:01")
     assert "Overdue: Nominate" in text(desk.browser("BRK").get(url))
+    assert text(desk.browser("BRK").get("/inbox/")).count("ALD delivers 20 lots") == 1
 
 
 def test_search_finds_only_what_the_role_may_open(gasoil):
@@ -46,6 +47,7 @@ def test_search_finds_only_what_the_role_may_open(gasoil):
     assert "Month boards" in found(staff, "")["Deliveries"] and "Month boards" not in found(member, "")["Deliveries"]
     assert member.get("/find/", {"reference": f"dlv {desk.delivery().pk}"}).url == desk.delivery().get_absolute_url()
     assert found(member, "<b>(\0") == {}
+    assert '<option value="long-gilt">' in staff.get("/periods/new/list_period/").text
 
 
 def test_a_fault_is_shown_beside_its_field_and_under_the_fields_own_label(gasoil):
