@@ -58,7 +58,8 @@ class Index:
             if name in self._catalogue:
                 return [name]
         # Pages leave "Futures" off a name.
-        return sorted(self._by_other_name.get(key(text)) or self._by_other_name.get(key(f"{text} futures"), ()))
+        named = self._by_other_name
+        return sorted(named.get(key(text)) or named.get(key(f"{text} futures")) or set())
 
     def narrowed(self, symbol: str, swap: bool) -> str:
         """For a file that says which market a shared symbol belongs to."""

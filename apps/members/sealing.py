@@ -22,7 +22,7 @@ def unseal(sealed: str, *, or_old_key: bool = True) -> str | None:
     """None if it was sealed under a secret key that we do not have."""
     from cryptography.fernet import Fernet, InvalidToken
 
-    for key in filter(None, [settings.SECRET_KEY, or_old_key and settings.OLD_SECRET_KEY]):
+    for key in filter(None, [settings.SECRET_KEY, settings.OLD_SECRET_KEY if or_old_key else ""]):
         with suppress(InvalidToken):
             return Fernet(_key(key)).decrypt(sealed.encode()).decode()
     return None

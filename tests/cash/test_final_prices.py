@@ -25,10 +25,10 @@ def test_with_the_close_loaded_nobody_has_to_act(rehearse):
     quote(desk, "msci-europe-energy", "2024-03-15", price="168.1195")
     assert price().state == "observing"
     desk.at("2024-03-18T12:00")
-    assert (price().published_at, price().closed_at) == (london("2024-03-18T07:45"), london("2024-03-18T08:15"))
+    assert (price().published_at, price().closed_at) == (london("2024-03-18T09:00"), london("2024-03-18T09:30"))
     assert (price().price, payment("BRK").amount) == (Decimal("168.120"), -3120)
     assert Notification.objects.filter(
-        user__username="ald", text__contains="Errors can be reported until 08:15"
+        user__username="ald", text__contains="Errors can be reported until 09:30"
     ).exists()
     assert not Notification.objects.filter(user__username="out").exists()
     quote(desk, "msci-europe-energy", "2024-03-15", price="170")
@@ -151,7 +151,7 @@ def test_an_unexpected_market_closure_waits_for_the_closure_index(rehearse):
     assert price().gaps == ["MSCI's market closure index"]
     desk.do("exchange", "enter_closure_index", index_value="501.0005", published_on="2024-03-20")
     assert price().price is None
-    desk.at("2024-03-21T09:00")
+    desk.at("2024-03-21T09:31")
     assert (price().price, payment("BRK").due_at) == (Decimal("501.001"), london("2024-03-22T10:00"))
     assert str(desk.stage.period.last_trading_day) == "2024-03-15"
 

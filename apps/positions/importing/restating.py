@@ -161,9 +161,9 @@ def _differences(rows: QuerySet[Position], source: str) -> Any:
         for name, side in (("long", Q(lots__gt=0)), ("short", Q(lots__lt=0)))
     }
     columns = ("account", "customer", *Series._fields)
-    changed = rows.values_list(*columns).annotate(**sums).exclude(long=0, short=0)
+    totals: Any = rows.values_list(*columns).annotate(**sums)
     nets = Q(account__held_gross=False) | ~Q(customer="")
-    return changed.exclude(nets & Q(long=-F("short"))).order_by(*columns)
+    return totals.exclude(long=0, short=0).exclude(nets & Q(long=-F("short"))).order_by(*columns)
 
 
 def _effect(tally: Tally, amount: Decimal, change: Change) -> str:

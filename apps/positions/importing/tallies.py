@@ -125,7 +125,8 @@ class Tally:
         held: dict[tuple[int, Contract], Lots] = defaultdict(Lots)
         scaled = {name: Cast(column, BigIntegerField()) for name, column in (("k", "strike"), ("p", "price"))}
         sums = {"long": Sum("lots", filter=Q(lots__gt=0)), "short": Sum("lots", filter=Q(lots__lt=0))}
-        rows: Any = old.annotate(**scaled).values_list("account", "option_type", "k", "start_date", "p")
+        annotated: Any = old.annotate(**scaled)
+        rows = annotated.values_list("account", "option_type", "k", "start_date", "p")
         for account, option_type, strike, start, price, *sides in rows.annotate(**sums).iterator():
             for lots in filter(None, sides):
                 held[account, (option_type, strike, start)].add(lots, price)

@@ -102,7 +102,7 @@ def observe(record: FinalPrice) -> Observed:
     seen = Observed()
     if record.override is not None:
         seen.price = record.override
-        text = f"The Exchange has fixed the price at {record.override:f}: {record.override_reason}"
+        text = f"The Exchange has fixed the price at {record.override.normalize() + 0:f}: {record.override_reason}"
         seen.working = [Line(text, record.cite(PRICE_RULE)).as_json()]
         return seen
     try:

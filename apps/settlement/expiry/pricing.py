@@ -112,7 +112,7 @@ def review(act: Act, record: FinalPrice, elapsed: bool = False) -> None:
         return instant < act.at or (elapsed and instant == act.at)
 
     if record.published_at is None:
-        _before_publication(act, record, reached(timing.earliest(record)))
+        _before_publication(act, record, reached(timing.observed_from(record)), act.at >= timing.earliest(record))
     elif can_be_corrected(record, act.at) or record.override is not None:
         seen = observe(record)
         if seen.price is not None and (seen.price, seen.rows, seen.working) != _standing(record):
@@ -126,16 +126,14 @@ def _standing(record: FinalPrice) -> tuple[Any, ...]:
     return record.price, record.observations, record.working
 
 
-def _before_publication(act: Act, record: FinalPrice, may_publish: bool) -> None:
-    period = record.period
-    if not may_publish:
+def _before_publication(act: Act, record: FinalPrice, may_observe: bool, may_publish: bool) -> None:
+    period, seen = record.period, observe(record) if may_observe else None
+    if not seen or not (may_publish or seen.gaps):
         if period.state == "ceased" and (record.state == "trading" or record.gaps):
             act.do(record, "await_observations")
         elif period.state == "ceased" or timing.ends_on_publication(period):
             _keep_open(act, record, timing.PUBLICATION)
-        return
-    seen = observe(record)
-    if seen.price is not None and record.proposed is None:
+    elif seen.price is not None and record.proposed is None:
         act.do(record, "publish_provisional", seen=seen)
     elif seen.gaps != record.gaps or not _is_open(record, timing.OBSERVATIONS):
         act.do(record, "name_gaps", seen=seen)
@@ -174,7 +172,8 @@ def _keep_open(act: Act, record: FinalPrice, limit: TimeLimit) -> None:
 @action(FinalPrice, "Its time has come", rule=PRICE_RULE, by=SYSTEM, audience=(Role.EXCHANGE,))
 def wake(record: FinalPrice, act: Act) -> None:
     over = "Only the query now holds up" if record.state == "queried" else "The wait is over for"
-    act.say(f"{over} the final price." if record.published_at else "The price can now be published.")
+    step = "The price can now be published" if act.at >= timing.earliest(record) else "The observations are now due"
+    act.say(f"{over} the final price." if record.published_at else f"{step}.")
     act.afterwards(lambda: review(act, record, elapsed=True))
 
 
@@ -183,7 +182,8 @@ def await_observations(record: FinalPrice, act: Act) -> None:
     record.gaps = []
     act.cancel(timing.OBSERVATIONS)
     act.open(timing.PUBLICATION)
-    act.say(f"Trading has ceased. The price comes out no sooner than {london(timing.earliest(record))}.")
+    stage = "Trading has ceased" if record.state == "trading" else "Nothing is missing"
+    act.say(f"{stage}. The price comes out no sooner than {london(timing.earliest(record))}.")
 
 
 @action(FinalPrice, "Observations are missing", rule=PRICE_RULE, by=SYSTEM, target="observing", audience=STAFF)
@@ -264,6 +264,8 @@ def end_query(record: FinalPrice, act: Act, *, corrected: bool) -> str:
 def ask_second_officer(record: FinalPrice, act: Act) -> None:
     act.cancel(timing.CORRECTION)
     act.open(timing.CONFIRMATION)
+    other = f", other than {record.entered_by}," if record.entered_by else ""
+    act.say(f"An officer{other} must confirm {record.price:f}.")
     if _is_doubtful(record):
         act.say(f"The rulebook's entry is doubtful, so an officer checks the price. {record.period.terms.warning}")
 

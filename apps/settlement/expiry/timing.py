@@ -33,7 +33,20 @@ def price_day(period: ContractPeriod) -> date:
 
 
 def earliest(record: FinalPrice, cause: datetime | None = None) -> datetime:
-    """The first instant at which a provisional price can be published."""
+    """The first instant at which a provisional price can be published.
+
+    MSCI's comes at a stated hour of the next day, not by it, and members' time for reports runs from then (PPPPPP.1).
+    """
+    hour, observed = stated(record.period, "provisional_price_deadline"), observed_from(record)
+    return max(hour, observed) if hour and london_date(hour) > record.period.last_trading_day else observed
+
+
+def _next_look(record: FinalPrice, cause: datetime) -> datetime:
+    return observed if cause < (observed := observed_from(record)) else earliest(record)
+
+
+def observed_from(record: FinalPrice) -> datetime:
+    """From when the observations are expected, and any gap is named."""
     period = record.period
     bounds = [
         stated(period, key) for key in ("provisional_price_from", "weighting_error_deadline", "cash_notice_deadline")
@@ -81,7 +94,7 @@ def _timer(key: str, label: str, rule: str, due: Callable[..., datetime]) -> Tim
     return TimeLimit(FinalPrice, key, label, rule, Role.EXCHANGE, due, kind="timer", on_miss="wake", reversible=False)
 
 
-PUBLICATION = _timer("publication", "The provisional price can be published", PRICE_RULE, earliest)
+PUBLICATION = _timer("publication", "The provisional price can be published", PRICE_RULE, _next_look)
 FINALITY = _timer("finality", "The provisional price can become final", PRICE_RULE, final_from)
 OBSERVATIONS = TimeLimit(
     FinalPrice, "observations", "Enter what the final price lacks", PRICE_RULE, Role.EXCHANGE, _expected_by, "target"
