@@ -1,8 +1,7 @@
 from apps.contracts.actions.periods import CEASED, FINAL_PRICE
 from apps.deliveries import confirmations, directions, tenders  # noqa: F401
 from apps.deliveries.families import family_of
-from apps.members.models import Account
-from apps.positions.holdings import LOADED, open_lots
+from apps.positions.holdings import LOADED, follow_open_lots
 from apps.workflow.events import Event, on
 
 
@@ -13,13 +12,7 @@ def bring_positions_to_delivery(event: Event) -> None:
         return
     month = family.month.objects.filter(period=period).first()
     act.hold(month) if month else act.do(family.month(period=period), "open_month")
-    held = open_lots(period)
-    for position in family.position.objects.filter(period=period).order_by("pk"):
-        if (lots := held.pop((position.account_id, position.side), 0) + position.retired_lots) != position.lots:
-            act.do(position, "restate_position", lots=lots)
-    accounts = Account.objects.select_related("member").in_bulk({account for account, _ in held})
-    for (account, side), lots in held.items():
-        act.do(family.position(period=period, account=accounts[account], side=side, lots=lots), "open_position")
+    follow_open_lots(act, period, family.position, "restate_position")
 
 
 @on(CEASED, LOADED)

@@ -67,6 +67,18 @@ def open_lots(period: ContractPeriod) -> Counter[tuple[int, str]]:
     return found
 
 
+def follow_open_lots(act: Act, period: ContractPeriod, model: Any, restate: str) -> None:
+    """Keep a record of `model` for each side of each account: restate those whose lots differ, and open the rest."""
+    held = open_lots(period)
+    for record in model.objects.filter(period=period).order_by("pk"):
+        lots = held.pop((record.account_id, record.side), 0) + getattr(record, "retired_lots", 0)
+        if lots != record.lots:
+            act.do(record, restate, lots=lots)
+    accounts = Account.objects.select_related("member").in_bulk({account for account, _ in held})
+    for (account, side), lots in held.items():
+        act.do(model(period=period, account=accounts[account], side=side, lots=lots), "open_position")
+
+
 def take(rows: QuerySet[Position], lots: int) -> list[Position]:
     """Remove up to that many signed lots, oldest first, and give them back unsaved. Only inside `changing`."""
     sign, wanted, taken, emptied = 1 if lots > 0 else -1, abs(lots), [], []

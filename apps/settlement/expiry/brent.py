@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from apps.contracts.actions.periods import ceases_at
 from apps.contracts.models import ContractPeriod
-from apps.members.models import STAFF, Account, Member, Role
-from apps.positions.holdings import LONG, open_lots
+from apps.members.models import STAFF, Member, Role
+from apps.positions.holdings import LONG, follow_open_lots
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import at, end_of
 from apps.rulebook.register import Reading
@@ -76,13 +76,7 @@ def follow_positions(act: Act, period: ContractPeriod) -> None:
         if not period.deadline(NOTICES_OPEN.key):
             act.on(period).open(NOTICES_OPEN)
         return
-    held = open_lots(period)
-    for position in period.brent_positions.order_by("pk"):
-        if (lots := held.pop((position.account_id, position.side), 0)) != position.lots:
-            act.do(position, "restate", lots=lots)
-    accounts = Account.objects.select_related("member").in_bulk({account for account, _ in held})
-    for (account, side), lots in held.items():
-        act.do(BrentPosition(period=period, account=accounts[account], side=side, lots=lots), "open_position")
+    follow_open_lots(act, period, BrentPosition, "restate")
 
 
 def accounts_without_cash(period: ContractPeriod) -> list[int]:
