@@ -1,10 +1,12 @@
 """A real `ice-portal serve`, with its worker and beat, on SQLite and on PostgreSQL with Redis."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from threading import Barrier
 
 import pytest
+import redis
 
 from tests.support.desk import COURSE, GASOIL
 from tests.support.processes import call, environment, run, seeded, serving, wait_for
@@ -97,6 +99,33 @@ def test_on_postgres_and_redis_tenders_cannot_exceed_the_position_and_a_payment_
         passes_unattended(api, urls["ELM"], "ELM", tokens)
     assert not list(tmp_path.glob("*.sqlite3"))
     assert run("verify", env=env).returncode == 0
+
+
+@pytest.mark.postgres
+@pytest.mark.redis
+def test_two_web_processes_share_one_rate_limit_and_each_keeps_it_without_redis(tmp_path, postgres_url, redis_url):
+    env = environment(ICE_PORTAL_DATA=tmp_path, DATABASE_URL=postgres_url, REDIS_URL=redis_url, ICE_PORTAL_API_RATE=6)
+    tokens = seeded(env, {**GASOIL, "step": [{"at": "2024-03-12T13:00"}]})
+    store = redis.Redis.from_url(redis_url, retry=None)
+
+    def read(site, user, times):
+        return [call(f"{site}/api/v1/deliveries/", tokens[user])[0] for _ in range(times)]
+
+    def shared(count):
+        return wait_for(lambda: sum(int(store.get(key)) for key in store.keys("ice-portal:rate:*")) == count)
+
+    with serving("serve", "--web-only", env=env) as first, serving("serve", "--web-only", env=env) as second:
+        for site in (first, second):  # a process's first request is slow
+            call(f"{site}/health/", "")
+        wait_for(lambda: datetime.now(UTC).second < 45)  # counts start again with each minute
+        assert read(first, "ald", 4) == [200] * 4
+        shared(4)
+        assert read(second, "ald", 1) == [200]
+        shared(5)
+        time.sleep(0.5)  # for Redis's answer to reach the process
+        assert read(second, "ald", 2) == [200, 429]
+        store.shutdown(nosave=True)
+        assert read(first, "brk", 7) == read(second, "brk", 7) == [200] * 6 + [429]
 
 
 def test_serve_says_what_to_do_before_init(tmp_path):
