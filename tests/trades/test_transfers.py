@@ -98,6 +98,23 @@ def test_a_close_out_is_reopened_only_with_the_exchanges_permission(market):
     assert m.lots() == {"ALD client long": 10, "ALD client short": 4}
 
 
+def test_any_member_sees_the_open_interest_after_netting_and_no_holder(market):
+    m = market()
+    for member, lots, account in [
+        ("ALD", 10, "house"),
+        ("ALD", -4, "house"),
+        ("BRK", 5, "client"),
+        ("BRK", -11, "client"),
+    ]:
+        m.hold(member, lots, account)
+    period = Position.objects.first().period
+    answer, everything = m.seen("CED", period)
+    assert [row["lots"] for row in answer["open_interest"]] == [(10 - 4) + 5]  # the house nets; the client is gross
+    assert "Open interest now" in everything and "BRK" not in everything
+    m.at("2024-06-12T12:01")
+    assert m.seen("CED", period)[0]["open_interest"] == []
+
+
 def test_booking_keeps_the_lots_and_the_money_whatever_is_added_or_removed(market):
     m = market()
     m.hold("ALD", 1, "client")

@@ -32,6 +32,10 @@ class JoinForm(UserCreationForm[User]):
         model = User
         fields = ("first_name", "last_name", "username")
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        del self.fields["username"].widget.attrs["autofocus"]  # it would skip the names above it
+
 
 @login_not_required
 @sensitive_post_parameters()

@@ -2,9 +2,11 @@ from typing import Any
 
 from django.db.models import Q
 
+from apps.contracts.models import ContractPeriod
 from apps.contracts.presentation import MARKET, period_facts, period_filters
 from apps.members.models import STAFF, Role
 from apps.portal.describing import FOR_ALL, USUAL, Collection, Fact, Filter, Related, Table, describe
+from apps.positions.open_interest import open_interest
 from apps.positions.trades.actions import reviews, transfers
 from apps.positions.trades.models import (
     KINDS,
@@ -207,4 +209,19 @@ Collection(
     (Role.MEMBER, Role.EXCHANGE),
     period_filters(),
     "Longs and shorts of a gross account that have been settled out against each other.",
+)
+
+describe(
+    ContractPeriod,
+    Table(
+        "open_interest",
+        "Open interest now (Rule G.17)",
+        lambda period, viewer: open_interest(period),
+        [
+            Fact("option_type"),
+            Fact("strike", kind="decimal"),
+            Fact("start_date", kind="date"),
+            Fact("lots", kind="integer"),
+        ],
+    ),
 )
