@@ -12,7 +12,12 @@ if TYPE_CHECKING:
 
 _INVISIBLE = "\0 \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 _PLAIN_CODE = re.compile(r"[\w.-]+", re.ASCII)
-TOTALS = "totals"
+TOTALS, NOTES = "totals", "notes, such as a report's last line"
+_NOTE = re.compile(
+    r"\W*(end of (report|file|data)|(report )?(generated|printed|created|exported|produced|run)\b|page \d"
+    r"|(source|notes?) ?:|\d+ (rows?|records?)\b)",
+    re.IGNORECASE,
+)
 # What a spreadsheet would run as a formula. Exports put an apostrophe first, and reading takes it off.
 FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
 
@@ -45,7 +50,15 @@ def is_total(cells: Sequence[Cell]) -> bool:
     """The word and then only numbers, so that a member called TOTAL is not taken for one."""
     first, *rest = [text for cell in cells if (text := tidy(str(cell)))] or [""]
     named = key(first) in ("total", "totals", "grandtotal", "subtotal", "sum")
+    if not named and first.lower().endswith(" total"):  # as a spreadsheet's Subtotal command writes it
+        named = len(rest) < len(cells) - 2 and not any(re.search(r"\d[-/]\d", text) for text in rest)
     return named and bool(rest) and not any(character.isalpha() for text in rest for character in text)
+
+
+def is_note(cells: Sequence[Cell]) -> bool:
+    """What a report prints below its table. Any other lone cell may be a row cut short, and is a fault."""
+    filled = [text for cell in cells if (text := tidy(str(cell)))]
+    return len(filled) == 1 and " " in filled[0] and bool(_NOTE.match(filled[0]))
 
 
 def text(cell: Cell, context: "Context") -> str:

@@ -1,16 +1,18 @@
 """Turns a table's records into typed rows and faults, the same way for every kind and format."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from itertools import groupby
+from functools import cached_property
+from itertools import groupby, islice
 from operator import getitem, itemgetter
 from typing import Any, BinaryIO
 
-from apps.files import formats, headers
-from apps.files.cells import TOTALS, is_furniture, is_total, tidy
+from apps.files import formats, headers, numbers, unread
+from apps.files.cells import NOTES, TOTALS, is_furniture, is_note, is_total, tidy
 from apps.files.context import Context
 from apps.files.days import DAY_FIRST, MONTH_FIRST
 from apps.files.kinds import KINDS
@@ -21,14 +23,15 @@ from apps.rulebook.errors import Refusal, suggestion
 
 _REMEMBERED_CELLS = 50_000
 _BLOCK_ROWS = 500
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?")
 
 
 def read(kind: str, stream: BinaryIO, **options: Any) -> Iterator[Row | Fault]:
     """Each row of a seekable file, or its faults. A fault of the whole file raises Refusal, at once or on the way.
 
     The options are `reference` and `today`; `defaults`, which fill columns that are absent or empty; `decimal_mark`,
-    `date_order` and `encoding`, which settle what the file does not; and `skipped`, which is given a count, by reason,
-    of the rows that were left out.
+    `date_order` and `encoding`, which settle what the file does not; `skipped`, which is given a count, by reason,
+    of the rows that were left out; and `ignored`, a list that is given the headings of the columns that are not read.
     """
     reader = _open(kind, stream, **options)
     return reader.rows(reader.context.table.records())
@@ -50,6 +53,7 @@ def _open(
     date_order: str | None = None,
     encoding: str | None = None,
     skipped: Counter[str] | None = None,
+    ignored: list[str] | None = None,
 ) -> "_Reader":
     if kind not in KINDS:
         message = f"There is no kind of file {kind[:40]!r}.{suggestion(kind, KINDS)} The kinds are: {', '.join(KINDS)}."
@@ -61,6 +65,9 @@ def _open(
     table = formats.open_table(KINDS[kind], stream, products, encoding)
     table = replace(table, decimal_mark=table.decimal_mark or decimal_mark, date_order=table.date_order or date_order)
     placed = headers.place(KINDS[kind], table.header, table.line, given)
+    unread.check(KINDS[kind], table, placed, given)
+    if ignored is not None:
+        ignored += [heading[:40] for heading in unread.headings(table, placed).values()][:50]
     return _Reader(
         KINDS[kind], placed, Context(table, placed, products, today), given, Counter() if skipped is None else skipped
     )
@@ -165,15 +172,40 @@ class _Reader:
                     for values in finished:
                         yield Row(line, values)
 
+    @cached_property
+    def _rows_end_in_a_comma(self) -> bool:
+        first = (cells for _, cells in islice(self.context.table.records(), _BLOCK_ROWS))
+        return not any(not isinstance(cells, Fault) and len(cells) == len(self.header) for cells in first)
+
+    def _split_number(self, cells: Sequence[Cell]) -> str | None:
+        """An unquoted 1,200 moves the rest of its row along, which an empty last column would hide."""
+        if self.context.table.delimiter != "," or self._rows_end_in_a_comma:
+            return None
+        columns = list(zip(self.places.values(), self.parsed, strict=True))
+        for index in (index for index, parsed in columns if parsed.column.parse in numbers.PARSERS):
+            number = f"{cells[index]},{cells[index + 1]}".strip()
+            if _THOUSANDS.fullmatch(number) and any("." in str(cell) for cell in cells[index + 1 : index + 3]):
+                joined = [*cells[:index], number.replace(",", ""), *cells[index + 2 :]]
+                try:
+                    values = {parsed.column.name: parsed[joined[place]] for place, parsed in columns}
+                    self.kind.finish(self.blank | values, self.context)
+                except ValueError:
+                    continue
+                return number
+        return None
+
     def _examine(self, line: int, cells: Sequence[Cell]) -> Iterator[Row | Fault]:
         if is_furniture(cells, self.header):
             return
-        if is_total(cells):
-            self.skipped[TOTALS] += 1
+        if left_out := TOTALS if is_total(cells) else NOTES if is_note(cells) else None:
+            self.skipped[left_out] += 1
             return
         if any(tidy(str(cell)) for cell in cells[self.width :]):
             message = f"The row has more cells than the header's {self.width}. Put quotes round a value that holds"
             yield Fault(line, f"{message} {self.context.table.delimiter or ','!r}, or give each column a heading.")
+            return
+        if len(cells) > len(self.header) and (number := self._split_number(cells)):
+            yield Fault(line, f"The row has a cell too many, and {number!r} may be one number. Take out its comma.")
             return
         cells = [*cells, *[""] * (self.width - len(cells))]
         values: Values = self.blank.copy()

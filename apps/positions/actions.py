@@ -133,7 +133,7 @@ def _refuse_at_once(record: Import, file: "File[Any]") -> None:
     stream: Any = file.file
     try:
         stream.seek(0)
-        files.read(record.kind, stream, reference=reference(), **reading_options(record))
+        files.read(record.kind, stream, reference=reference(), ignored=record.ignored, **reading_options(record))
     except Refusal as refusal:
         raise Refusal.of_field("file", refusal.message, code=refusal.code) from None
 

@@ -68,6 +68,7 @@ class Import(Record):
     summary = models.TextField(blank=True)
     preview = models.JSONField(default=list)
     skipped = models.JSONField(default=list)
+    ignored = models.JSONField(default=list, help_text="The headings of the columns that are not read.")
     fault_count = models.PositiveIntegerField(default=0)
     faults = models.JSONField(default=list, help_text="The first of them. A document lists them all.")
     fingerprint = models.CharField(max_length=64, blank=True, help_text="Of the rows, where twice would do harm.")

@@ -60,6 +60,7 @@ describe(
     Fact("rows", "Rows understood", kind="integer", listed=True),
     Fact("fault_count", "Faults", kind="integer", listed=True),
     Fact("summary", "Holds"),
+    Fact("ignored", "Columns not read", kind="list"),
     Fact("repeats", "Loaded before as", kind="link"),
     Fact("progress", get=_progress, kind="object", on_page=False),
     Fact("preview", kind="list", on_page=False),

@@ -76,7 +76,8 @@ def check_file(options: Namespace) -> int:
     encode = json.JSONEncoder(default=jsonable).encode
     faults = 0
     skipped: Counter[str] = Counter()
-    keywords = {"reference": _reference(options), "skipped": skipped, **reading_options(options)}
+    ignored: list[str] = []
+    keywords = {"reference": _reference(options), "skipped": skipped, "ignored": ignored, **reading_options(options)}
     with opened(options.file) as stream, TemporaryFile("w+", encoding="ascii") as rows:
         for item in read(options.kind, stream, **keywords):
             if isinstance(item, Fault):
@@ -87,7 +88,7 @@ def check_file(options: Namespace) -> int:
         if not faults:
             rows.seek(0)
             copyfileobj(rows, sys.stdout)
-    _report_skipped(skipped)
+    _report_skipped(skipped, ignored)
     return 1 if faults else 0
 
 
@@ -117,7 +118,7 @@ def load_file(options: Namespace) -> int:
         with storage.path_of(listing.sha256).open(encoding="utf-8-sig", newline="") as faults:
             for line, reason in islice(csv.reader(faults), 1, None):
                 print(f"Line {line}: {reason}" if line else reason, file=sys.stderr)
-    _report_skipped({each["reason"]: each["rows"] for each in record.skipped})
+    _report_skipped({each["reason"]: each["rows"] for each in record.skipped}, record.ignored)
     failed = record.state in ("refused", "discarded")
     print(f"{record}: {record.journal.latest('sequence').text}", file=sys.stderr if failed else sys.stdout)
     return int(failed)
@@ -132,7 +133,9 @@ def _sender(username: str | None) -> Any:
     raise Refusal("unknown_user", f"There is no active {f'user {username}' if username else 'administrator'}.")
 
 
-def _report_skipped(skipped: Mapping[str, int]) -> None:
+def _report_skipped(skipped: Mapping[str, int], ignored: list[str]) -> None:
+    if ignored:
+        print(f"Columns not read: {', '.join(map(repr, ignored))}.", file=sys.stderr)
     for reason, count in skipped.items():
         print(f"Left out {count:,} {'row' if count == 1 else 'rows'}: {reason}.", file=sys.stderr)
 

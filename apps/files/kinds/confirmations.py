@@ -19,7 +19,8 @@ def _delivery(cell: Cell, context: Context) -> str:
 
 def _half_hours(cell: Cell, context: Context) -> list[int]:
     numbered = set[int]()
-    for part in re.split(r"[;\s]+", re.sub(r"\s*(?:-|–|to)\s*", "-", cells.label(cell, context)).replace(", ", " ")):
+    words = cells.label(cell, context).lower().replace(", ", " ")
+    for part in re.split(r"[;\s]+", re.sub(r"\s*(?:-|–|to)\s*", "-", words)):
         found = re.fullmatch(r"(\d{1,2})(?:-(\d{1,2}))?", part, re.ASCII)
         if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]) <= MOST_HALF_HOURS:
             raise ValueError(f"is not a list of half hours from 1 to {MOST_HALF_HOURS}. Write it like 3 to 6; 9.")

@@ -60,8 +60,18 @@ KIND = Kind(
         shared.PRODUCT,
         shared.PERIOD,
         Column("lots", numbers.signed_lots, shared.LOTS_SPELLINGS),
-        Column("long", shared.lots_or_dash, "long lots, long quantity, long qty, longs"),
-        Column("short", shared.lots_or_dash, "short lots, short quantity, short qty, shorts"),
+        Column(
+            "long",
+            shared.lots_or_dash,
+            "long lots, long quantity, long qty, longs",
+            fallbacks="long position, gross long",
+        ),
+        Column(
+            "short",
+            shared.lots_or_dash,
+            "short lots, short quantity, short qty, shorts",
+            fallbacks="short position, gross short",
+        ),
         shared.SIDE,
         Column(
             "price",

@@ -44,6 +44,7 @@ ACCOUNT = Column(
     "account code, account id, account number, account no, account name, account type, "
     "acct, sub account, position account",
     default="house",
+    fallbacks="A/C, acc, house/client, client/house",
 )
 CUSTOMER = Column("customer", cells.label, "client, customer id, customer account")
 PRODUCT = Column(
@@ -65,7 +66,10 @@ STRIP = Column(
     "strip type",
 )
 SIDE = Column(
-    "side", cells.choice(buy="b, bought, long, l", sell="s, sold, short"), "buy sell, B/S, long short, L/S, direction"
+    "side",
+    cells.choice(buy="b, bought, long, l", sell="s, sold, short"),
+    "buy sell, B/S, long short, L/S, direction",
+    fallbacks="buy or sell, bought sold, long or short",
 )
 LOTS_SPELLINGS = "quantity, qty, contracts, volume, number of lots, net, net lots, net position, position"
 

@@ -1,5 +1,6 @@
 """Trades. Rows come out one for each side, with signed `lots`: a row that names buyer and seller gives two."""
 
+import re
 from collections.abc import Sequence
 from datetime import time
 
@@ -22,6 +23,20 @@ _TYPES = cells.choice(
     asset_allocation="",
     transfer="",
 )
+# How the portal's own list of cleared trades names a side.
+SIDE_REFERENCE = re.compile(r"SID-(\d{1,15})", re.ASCII)
+_VOID = ("cancelled", "canceled", "cancel", "busted", "deleted", "rejected", "void", "voided")
+
+
+def _identify(values: Values, context: Context) -> None:
+    """An exported side that has no trade id goes by its reference, so that it is not booked a second time."""
+    reference = values.pop("reference")
+    if reference and (not context.has_column("trade_id") or SIDE_REFERENCE.fullmatch(reference)):
+        try:
+            taken = cells.label(reference, context)
+        except ValueError as error:
+            raise BadValue("reference", str(error)) from None
+        values["trade_id"] = values["trade_id"] or taken
 
 
 def _date(values: Values, context: Context) -> None:
@@ -37,6 +52,9 @@ def _date(values: Values, context: Context) -> None:
 
 
 def _finish(values: Values, context: Context) -> Sequence[Values]:
+    if (values["state"] or "").lower() in _VOID and values["action"] != "cancel":
+        raise BadValue("state", "says that the trade does not stand. Remove the row, or give it the action cancel.")
+    _identify(values, context)
     if not shared.in_force(values, context, "given_up", "reversed"):
         return ()
     shared.check_contract(values, context)
@@ -64,7 +82,8 @@ def _finish(values: Values, context: Context) -> Sequence[Values]:
 KIND = Kind(
     "trades",
     (
-        Column("trade_id", cells.label, "id, trade ref, trade reference, reference, deal id, trade number"),
+        Column("trade_id", cells.label, "id, trade ref, trade reference, deal id, trade number"),
+        Column("reference", cells.text),
         Column("member", cells.code, shared.MEMBER.spellings),
         shared.ACCOUNT,
         shared.PRODUCT,
