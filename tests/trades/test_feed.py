@@ -9,6 +9,7 @@ from apps.contracts.prices.models import PriceList
 from apps.positions.holdings import LOADED, replace_positions
 from apps.positions.trades.models import TradeBatch, TradeSide
 from apps.workflow.acts import Act
+from tests.imports.helpers import load
 
 T1 = {"trade_id": "T1", "buyer": "ALD", "seller": "BRK"}
 HELD = {"ALD house long": 10, "BRK house short": 10}
@@ -184,3 +185,21 @@ def test_on_the_last_day_a_trade_at_settlement_takes_the_final_price(market):
     m.feed(T1 | {"trade_type": "settlement", "price": "0.25"})
     m.at("2024-03-12T12:30").do("clearing-house", "enter_final_price", ContractPeriod.objects.get(), price=600)
     assert m.rows("ALD") == [(10, "600.25")]
+
+
+def test_an_export_of_cleared_trades_books_nothing_again(market):
+    m = market()
+    m.feed({"buyer": "ALD", "seller": "BRK"}, T1 | {"trade_type": "block", "lots": 100})
+    before = m.lots()
+    text = b"".join(m.desk.browser("exchange").get("/trade-sides/?export=csv").streaming_content).decode()
+    again = load(m.desk, text, "trades")
+    assert (m.lots(), again.skipped) == (before, [{"reason": "already loaded", "rows": 4}])
+    edited = load(m.desk, text.replace(",-10,", ",-11,"), "trades")
+    assert "already booked on other terms" in edited.faults[0]["reason"]
+
+
+def test_a_trade_timed_after_the_close_is_flagged(market):
+    m = market("2024-03-12T12:30", period="2024-03")  # gasoil ceases at noon
+    loaded = m.feed(T1 | {"time": "12:00:01", "desk": "x"}, T1 | {"trade_id": "T2", "time": "12:00:00"})
+    assert (loaded.summary, loaded.ignored) == ("4 sides of trades, of which 2 timed after trading ceased", ["desk"])
+    assert "after trading ceased" in m.side("ALD").flag and not m.side("ALD", "T2").flag

@@ -8,10 +8,11 @@ from functools import cache
 from hashlib import blake2b
 from typing import Any
 
-from apps.contracts.actions.periods import listed
+from apps.contracts.actions.periods import ceases_at, listed
 from apps.contracts.models import ContractPeriod
 from apps.contracts.reference import reference
 from apps.files import Row
+from apps.files.kinds.trades import SIDE_REFERENCE
 from apps.members.models import Account, Member
 from apps.members.standing import why_not_trade
 from apps.positions import holdings, strips
@@ -23,6 +24,7 @@ from apps.positions.trades.market import previous_settlement, price_on
 from apps.positions.trades.models import Leg, Series, TradeBatch, TradeSide
 from apps.rulebook import Refusal
 from apps.workflow import bulk
+from apps.workflow.acts import london
 from apps.workflow.columns import FigureField
 
 _TERMS = ("member", "account", "customer", "product", "period", "strip", "trade_type", "lots", "option_type")
@@ -68,13 +70,15 @@ def _rounds(rows: Iterator[Row]) -> Iterator[list[list[Row]]]:
 class Feed:
     def __init__(self, load: Load) -> None:
         self.load, self.act, self.book, self.rulebook = load, load.act, Book(), reference()
-        self.booked = self.reversed = 0
+        self.booked = self.reversed = self.late = 0
         self.waiting: set[Member] = set()
+        self.exported: dict[str, TradeSide] = {}
         self.withdrawn: Counter[int] = Counter()
         self.faults: dict[Member, dict[tuple[str, str], tuple[Member, Refusal]]] = defaultdict(dict)
         # Each is asked for every row, and has few answers.
         self.periods, self.holder, self.flag = cache(self._periods), cache(self._holder), cache(self._flag)
         self.base, self.fits = cache(self._base), cache(FigureField().get_prep_value)
+        self.ceases_at = cache(ceases_at)
 
     def apply(self, messages: list[list[Row]]) -> None:
         known = defaultdict(list)
@@ -83,8 +87,12 @@ class Feed:
             pk__in=TradeSide.objects.filter(platform_id__in=ids).values("period")
         ):
             self.act.hold(period)
-        for side in TradeSide.objects.filter(platform_id__in=ids).select_related("account"):
+        for side in TradeSide.objects.filter(platform_id__in=ids).select_related("account", "period"):
             known[side.platform_id].append(side)
+        self.exported.clear()
+        exported = {int(found[1]): each for each in ids if (found := SIDE_REFERENCE.fullmatch(each))}
+        for side in TradeSide.objects.filter(pk__in=exported).select_related("account", "period"):
+            self.exported[exported[side.pk]] = side
         new: list[dict[str, Any]] = []
         gone: dict[int, TradeSide] = {}
         for message in messages:
@@ -103,7 +111,7 @@ class Feed:
             try:
                 day = v["day"]
                 if v["action"] == "new":
-                    if known and self._is_repeat(v, fingerprint, known):
+                    if self._is_held(v, known) or (known and self._is_repeat(v, fingerprint, known)):
                         self.load.skip("already loaded")
                         continue
                 else:
@@ -120,6 +128,26 @@ class Feed:
                 new += self._sides(v, day, fingerprint)
             except Refusal as refusal:
                 self.load.fault(row.line, with_rule(refusal))
+
+    def _is_held(self, v: dict[str, Any], known: list[TradeSide]) -> bool:
+        """An export gives a side as it now stands, which after a give-up or a repricing is not as it was fed."""
+        own = self.exported.get(v["trade_id"])
+        if not (own or known) or v["strip"] or v["trade_type"] != "platform":
+            return False
+        member = self.load.member(v["member"])
+        sides_of_day = [
+            each
+            for each in [*known, *filter(None, [own])]
+            if (each.day, each.member_id) == (v["day"], member.pk) and each.source != self.load.source
+        ]
+        row = (v["account"], v["customer"] or "", v["product"], v["period"], _series(v), v["lots"], v["price"])
+        for each in sides_of_day:
+            contract = (each.period.product, each.period.period, each.series)
+            if (each.account.code, each.customer, *contract, each.lots, each.price) == row:
+                return True
+        if own in sides_of_day:
+            raise Refusal("duplicate", f"{v['trade_id']} is already booked on other terms. Remove the row.")
+        return False
 
     def _is_repeat(self, v: dict[str, Any], fingerprint: str, known: list[TradeSide]) -> bool:
         same = [each for each in known if (each.day, each.fed_member) == (v["day"], v["member"])]
@@ -170,6 +198,8 @@ class Feed:
                 base, provisional = self.base(period, series, day, v["trade_type"] == "marker")
                 price, differential = base + price, price
             self.book.add(place, v["lots"], price, closes=v["position_effect"] == "close")
+            late = self._lateness(v, period)
+            self.late += bool(late)
             made.append(
                 {
                     **place.columns(),
@@ -187,12 +217,19 @@ class Feed:
                     "fed_counterparty": v["counterparty"] or "",
                     "fingerprint": fingerprint,
                     "executed_by": v["trading_member"] or "",
-                    "flag": self.flag(member, period),
+                    "flag": f"{self.flag(member, period)} {late}".strip(),
                 }
             )
         if state == "unassigned":
             self.waiting.add(account.member)
         return made
+
+    def _lateness(self, v: dict[str, Any], period: ContractPeriod) -> str:
+        """The feed is the platform's own record, so such a trade is booked, and flagged for staff to review."""
+        timed = v["traded_at"] and (v["trade_type"], v["action"]) == ("platform", "new")
+        if timed and v["traded_at"] > (close := self.ceases_at(period)):
+            return f"It is timed after trading ceased, at {london(close)}. (Rule I.3)"
+        return ""
 
     def _periods(self, product: str, period: str, strip: str | None, start: date | None) -> list[ContractPeriod]:
         strips.check_start(self.rulebook, product, start)
@@ -244,4 +281,5 @@ def load_trades(load: Load) -> str:
     if not (load.fault_count or load.trial):
         feed.book.post(load.act, f"Trades were loaded: {counted(feed.booked, 'side')} in all", load.source)
         feed.tell_members()
-    return f"{counted(feed.booked, 'side')} of trades" + f", reversing {feed.reversed:,}" * bool(feed.reversed)
+    late = f", of which {feed.late:,} timed after trading ceased" * bool(feed.late)
+    return f"{counted(feed.booked, 'side')} of trades{late}" + f", reversing {feed.reversed:,}" * bool(feed.reversed)
