@@ -26,6 +26,9 @@ class Posting(OfRecord, Permanent):
         indexes = [models.Index(fields=["record_type", "record_id"], name="posting_of_record")]
 
 
+TO_MARKET = "to market"
+
+
 class Book(models.TextChoices):
     MEMBER = "member"
     CLEARING_HOUSE = "clearing_house"
@@ -67,6 +70,10 @@ class LedgerEntry(Guarded, Permanent):
 
     @property
     def explanation(self) -> str:
+        if self.cash and self.working.startswith(("Paid to the member", "Received")):
+            moved = self.working.replace("Received", "Received from the member", self.working.startswith("Received"))
+            margin = self.matter.endswith(TO_MARKET) and "," not in moved
+            return f"{moved}, with variation margin" if margin else moved
         if self.working or self.position is None:
             return self.working
         value = self.posting.point_value.normalize()
@@ -208,7 +215,7 @@ class Settlement(Record):
 
     @property
     def matter(self) -> str:
-        return f"{self.period.reference} to market"
+        return f"{self.period.reference} {TO_MARKET}"
 
 
 class Chunk(models.Model):

@@ -16,7 +16,8 @@ from apps.portal.formatting import words
 from apps.portal.pdf import Pdf
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import at, end_of
-from apps.settlement.models import Book, LedgerEntry
+from apps.settlement.models import Book, LedgerEntry, Settlement
+from apps.settlement.options.models import OptionExpiry
 from apps.workflow.acts import london
 from apps.workflow.fields import Choice, Day, Form, Text, Whole
 
@@ -138,9 +139,11 @@ class Statement:
         """The record that explains an entry further, if this user may see it: a final price, a payment, an invoice."""
         model: Any = ContentType.objects.get_for_id(entry.posting.record_type_id).model_class()
         record = model.fetch(entry.posting.record_id)
-        if getattr(record, "final", False):
+        if isinstance(record, Settlement):
             prices = record.period.final_prices.filter(start_date=record.start_date)
-            return prices.first() or record.period
+            return (record.final and prices.first()) or record.period
+        if isinstance(record, OptionExpiry) and (own := record.holdings.filter(account=entry.account_id).first()):
+            return own
         return record if model.visible_to(self.user).filter(pk=record.pk).exists() else None
 
     def rows(self) -> Iterator[list[Any]]:
@@ -148,6 +151,7 @@ class Statement:
 
     def pdf(self) -> bytes:
         pdf = Pdf(self.title, f"From {london(self.first_day)} to {london(self.last_day)}")
+        pdf.paragraph("A negative amount is owed, or was paid, by the member.")
         pdf.heading("Balances")
         _table(pdf, BALANCES, self.balances(), (3.6, 3.6, 3.8, 5, 5, 5, 5))
         lines = [signed(row) for row in self.lines()[: PDF_ENTRIES + 1]]

@@ -215,6 +215,8 @@ def test_a_setting_names_the_series(rehearse):
 
 def test_the_board_shows_what_waits_and_carries_it_into_the_next_week(rehearse):
     desk = instructed(rehearse)
+    (row,) = desk.api("exchange").get("/api/v1/expiry-board/").json()["expiries"]
+    assert (row["next"], row["next_at"][:16]) == ("Confirm the payments", "2024-03-19T10:00")
     desk.at("2024-03-19T10:01")
     (row,) = desk.api("exchange").get("/api/v1/expiry-board/").json()["expiries"]
     assert (row["stage"], row["price"], row["unpaid"], row["needs_a_person"]) == ("In default", "168.12", 2, True)

@@ -3,7 +3,9 @@ from io import BytesIO
 
 from openpyxl import load_workbook
 
+from apps.settlement.expiry.models import FinalPrice
 from tests.cash.helpers import ENERGY, settle_at
+from tests.imports.helpers import HEADER, load
 
 HELD = [
     {"member": "ALD", "lots": 7, "price": "165", "customer": "=1+1"},
@@ -61,3 +63,24 @@ def test_the_files_hold_the_entries_and_text_stays_text(rehearse):
     cells = dict(zip(rows[0], load_workbook(BytesIO(sheet)).active[2], strict=True))
     assert (cells["customer"].value, cells["customer"].data_type, cells["amount"].value) == ("=1+1", "s", 700)
     assert pdf.startswith(b"%PDF")
+    assert rows[2]["working"] == "Paid to the member, with variation margin"
+
+
+def test_an_index_option_is_valued_from_its_future_and_opens_down_to_its_price(rehearse):
+    call = {"option_type": "call", "strike": "7600", "price": "50"}
+    held = [{"member": "ALD", "lots": 2, **call}, {"member": "BRK", "lots": -2, **call}]
+    desk = rehearse("2024-03-15T10:20", product="ftse-100-option", period="2024-03", positions=held, by_hand=True)
+    load(desk, HEADER + "ALD,house,ftse-100,2024-03,1,7700\nBRK,house,ftse-100,2024-03,-1,7700\n")
+    future, option = (FinalPrice.loaded().get(period__kind=kind) for kind in ("future", "option"))
+    desk.do("exchange", "enter_index_value", future, index_value="7700.2")
+    api = desk.api("ALD")
+    holding = api.get("/api/v1/options/").json()["results"][0]["url"]
+    assert api.get(holding).json()["series"][0]["value"] == "1000.00"  # 100 points at GBP 10
+    assert 'value="7700.2"' in desk.browser("exchange").get(f"{option.get_absolute_url()}enter_index_value/").text
+
+    desk.do("exchange", "enter_index_value", option, index_value="7700.2")
+    desk.do("ALD", "exercise", option_type="call", strike="7600", lots=2)
+    desk.at("2024-03-15T19:00")
+    opened = api.get(api.get("/api/v1/statement/").json()["lines"][-1]["url"]).json()
+    assert (opened["source"]["url"], opened["entries"][0]["amount"]) == (holding, "2000.00")
+    assert "call exercised at 7700" in opened["entries"][0]["working"]

@@ -4,9 +4,10 @@ from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Case, Count, Exists, OuterRef, Q, Value, When
+from django.db.models import Case, Count, Exists, Min, OuterRef, Q, Value, When
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.response import Response
@@ -20,10 +21,13 @@ from apps.portal.middleware import Request
 from apps.positions.models import Position
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import london_date
+from apps.settlement.expiry import timing
 from apps.settlement.expiry.models import BrentPosition, FinalPrice
 from apps.settlement.models import Payment, PaymentItem, Settlement
+from apps.settlement.options.limits import RUN
 from apps.settlement.options.models import ForceMajeureClaim, OptionExpiry
 from apps.workflow.fields import Day, Flag, Form
+from apps.workflow.models import Deadline
 from apps.workflow.records import with_deadlines
 
 WEEK = timedelta(days=7)
@@ -46,6 +50,14 @@ _STUCK = {
     "Exercise is held up": "Supply what the exercise of options waits for",
     "Force majeure is claimed": "The Exchange decides the claim",
 }
+# The list in which that is done.
+_DONE_IN = {
+    "Awaiting EFPs": BrentPosition,
+    "Exercise is held up": OptionExpiry,
+    "Awaiting exercise": OptionExpiry,
+    "Force majeure is claimed": ForceMajeureClaim,
+}
+_SETTLEMENTS = {"efp-or-cash": "EFP or cash", "into-future": "into futures"}
 _UNPAID = Q(payment__closed_at=None)
 _IN_DEFAULT = Q(payment__state__in=("in_default", "invoicing_back"))
 
@@ -91,18 +103,24 @@ def _rows(periods: Any, ids: Any) -> list[dict[str, Any]]:
         name: Count("payment", distinct=True, filter=wanted)
         for name, wanted in (("payments", Q()), ("unpaid", _UNPAID), ("in_default", _IN_DEFAULT))
     }
-    items: Any = PaymentItem.objects.filter(period__in=ids).values("period").annotate(**counts)
-    money = {row.pop("period"): row for row in items}
+    items: Any = PaymentItem.objects.filter(period__in=ids).values("period")
+    money = {row.pop("period"): row for row in items.annotate(**counts, pay_by=Min("payment__due_at", filter=_UNPAID))}
+    options = with_deadlines(list(OptionExpiry.objects.filter(period__in=ids, closed_at=None)))
+    exercises = {each.period_id: each.deadline(RUN.key) for each in options}
     runs = {
         run.period_id: run
         for run in Settlement.objects.filter(period__in=ids, final=True).select_related("period").order_by("pk")
     }
+    nothing = {**dict.fromkeys(counts, 0), "pay_by": None}
     return [
-        _row(each, prices[each.pk], money.get(each.pk, dict.fromkeys(counts, 0)), runs.get(each.pk)) for each in periods
+        _row(each, prices[each.pk], money.get(each.pk, nothing), runs.get(each.pk), exercises.get(each.pk))
+        for each in periods
     ]
 
 
-def _row(period: Any, prices: list[FinalPrice], money: dict[str, int], run: Settlement | None) -> dict[str, Any]:
+def _row(
+    period: Any, prices: list[FinalPrice], money: dict[str, Any], run: Settlement | None, exercise: Deadline | None
+) -> dict[str, Any]:
     order = list(FinalPrice.states)
     price = min(prices, key=lambda each: order.index(each.state), default=None)  # of a balmo's, the least advanced
     due = min((d for each in prices for d in each.deadlines if d.outstanding), key=lambda d: d.due_at, default=None)
@@ -120,6 +138,14 @@ def _row(period: Any, prices: list[FinalPrice], money: dict[str, int], run: Sett
         stage = "Trading" if period.state == "listed" else "Expired"
     else:
         stage = "In delivery" if period.settlement == "physical" else "Settled" if price else "Expired"
+    if due:
+        step, step_at = due.label, due.due_at
+    elif stage == "Awaiting payment":
+        step, step_at = "Confirm the payments", money["pay_by"]
+    elif stage not in _STUCK and exercise and exercise.outstanding:
+        step, step_at = exercise.label, exercise.due_at
+    else:
+        step, step_at = _STUCK.get(stage), None
     return {
         "period": period,
         "product": period.product,
@@ -131,11 +157,24 @@ def _row(period: Any, prices: list[FinalPrice], money: dict[str, int], run: Sett
         "price": price.price if price and len(prices) == 1 else period.final_price,
         "final_price": price,
         "gaps": [gap for each in prices for gap in each.gaps],
-        "next": due.label if due else _STUCK.get(stage),
-        "next_at": due and due.due_at,
+        "next": step,
+        "next_at": step_at,
         "final_settlement": run,
         **money,
     }
+
+
+def _for_page(row: dict[str, Any]) -> dict[str, Any]:
+    period, stage = row["period"], row["stage"]
+    payments = f"{reverse('settlement.payment:list')}?contract={period.product}+{period.period}"
+    if stage in ("In default", "Awaiting payment"):
+        url = payments
+    elif stage in _DONE_IN:
+        url = f"{reverse(f'{_DONE_IN[stage]._meta.label_lower}:list')}?product={period.product}&period={period.period}"
+    else:
+        url = (row["final_price"] or period).get_absolute_url()
+    how = _SETTLEMENTS.get(row["settlement"], row["settlement"])
+    return row | {"url": url, "payments_url": payments, "how": how, "no_close": timing.ends_on_publication(period)}
 
 
 def page(request: Request) -> HttpResponse:
@@ -145,7 +184,8 @@ def page(request: Request) -> HttpResponse:
         return render(request, "settlement/board.html", {"refusal": refusal}, status=400)
     weeks = {"earlier": str(found["week"] - WEEK), "later": str(found["week"] + WEEK)}
     waiting = sum(row["needs_a_person"] for row in found["expiries"])
-    return render(request, "settlement/board.html", {**found, **weeks, "waiting": waiting})
+    rows = list(map(_for_page, found["expiries"]))
+    return render(request, "settlement/board.html", {**found, **weeks, "expiries": rows, "waiting": waiting})
 
 
 class BoardView(View):

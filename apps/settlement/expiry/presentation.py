@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any
 
 from apps.contracts.models import ContractPeriod
@@ -15,12 +16,19 @@ def _observations(record: FinalPrice, viewer: Viewer) -> list[dict[str, Any]]:
     return record.observations if record.published_at else observe(record).rows
 
 
+def _provisional_from(record: FinalPrice) -> datetime | None:
+    """After a market closure, no time is known until MSCI has published."""
+    unknown = record.market_closure and not record.figures
+    return None if record.published_at or unknown else timing.earliest(record)
+
+
 describe(
     FinalPrice,
     *period_facts(),
     Fact("start_date", kind="date", listed=True),
     Fact("last_trading_day", get="period.last_trading_day", kind="date", listed=True, order="period__last_trading_day"),
     Fact("price", kind="decimal", listed=True),
+    Fact("provisional_from", "Provisional price from", _provisional_from, "instant"),
     Fact("published_at", "First published", kind="instant"),
     Fact(
         "weighting_errors_until",
@@ -29,7 +37,12 @@ describe(
     ),
     Fact("errors_until", get=timing.reports_close, kind="instant"),
     Fact("figures", "Entered by hand", lambda record: record.figures if record.published_at else None, "object"),
+    Fact("entered_by", get=lambda record: record.entered_by and str(record.entered_by), audience=STAFF),
     Fact("proposed", "Proposed override", kind="decimal", audience=STAFF),
+    Fact("proposed_by", get=lambda row: None if row.proposed is None else str(row.proposed_by), audience=STAFF),
+    Fact(
+        "proposed_reason", "Because", lambda row: None if row.proposed is None else row.proposed_reason, audience=STAFF
+    ),
     Fact("timetable", get="period", kind="link"),
     Table(
         "gaps", "What is missing", lambda record, viewer: [{"missing": gap} for gap in record.gaps], [Fact("missing")]

@@ -46,6 +46,15 @@ def final_price_of(period: ContractPeriod, start_date: date | None = None) -> Fi
     return FinalPrice.loaded().filter(serves=period, start_date=start_date).first()
 
 
+def future_on_same_index(option: ContractPeriod) -> FinalPrice | None:
+    """The published price of the future that expires with an index option. Each has an EDSP of its own."""
+    if option.kind != "option" or not isinstance(option.terms, IndexTerms):
+        return None
+    index = option.product.removeprefix("index-flex-").removesuffix("-option").removesuffix("-flex")
+    same_day = FinalPrice.loaded().filter(period__product=index, period__last_trading_day=option.last_trading_day)
+    return same_day.exclude(published_at=None).first()
+
+
 def require(act: Act, period: ContractPeriod, start_date: date | None = None) -> FinalPrice:
     """That record, opened now if need be. Loading positions does this."""
     record = final_price_of(period, start_date) or _open(act, period, start_date)
@@ -172,7 +181,8 @@ def _keep_open(act: Act, record: FinalPrice, limit: TimeLimit) -> None:
 @action(FinalPrice, "Its time has come", rule=PRICE_RULE, by=SYSTEM, audience=(Role.EXCHANGE,))
 def wake(record: FinalPrice, act: Act) -> None:
     over = "Only the query now holds up" if record.state == "queried" else "The wait is over for"
-    step = "The price can now be published" if act.at >= timing.earliest(record) else "The observations are now due"
+    in_time = act.at >= timing.earliest(record)
+    step = "The price is published as soon as nothing is missing" if in_time else "The observations are now due"
     act.say(f"{over} the final price." if record.published_at else f"{step}.")
     act.afterwards(lambda: review(act, record, elapsed=True))
 

@@ -94,7 +94,7 @@ def _timer(key: str, label: str, rule: str, due: Callable[..., datetime]) -> Tim
     return TimeLimit(FinalPrice, key, label, rule, Role.EXCHANGE, due, kind="timer", on_miss="wake", reversible=False)
 
 
-PUBLICATION = _timer("publication", "The provisional price can be published", PRICE_RULE, _next_look)
+PUBLICATION = _timer("publication", "The observations are checked for a price", PRICE_RULE, _next_look)
 FINALITY = _timer("finality", "The provisional price can become final", PRICE_RULE, final_from)
 OBSERVATIONS = TimeLimit(
     FinalPrice, "observations", "Enter what the final price lacks", PRICE_RULE, Role.EXCHANGE, _expected_by, "target"

@@ -127,12 +127,15 @@ class Run:
     def _pay_cash(self) -> None:
         amounts = []
         for pool, result in self.taken:
-            amount, working = rules.cash(self.period, pool.series, result.lots, self.day, self.price(pool.series))
+            price = self.price(pool.series)
+            amount, working = rules.cash(self.period, pool.series, result.lots, self.day, price)
             result.amount = amount if pool.held else -amount
             working = working.replace(", which the buyer receives", "")
             result.working += f" {working}"
             if amount:
-                amounts.append((self.holdings[pool.account].account, result.amount, f"{result}: {working}"))
+                amounts.append(
+                    (self.holdings[pool.account].account, result.amount, f"{result} at {price:f}: {working}")
+                )
         if amounts:
             period, currency = self.period, rules.point_value(self.period)[1]
             due, rule = rules.cash_due(period, self.day), period.terms.settlement_rule

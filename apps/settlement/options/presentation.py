@@ -44,7 +44,7 @@ describe(
     Fact("held_lots", "Lots held", kind="integer", listed=True),
     Fact("written_lots", "Lots written", kind="integer", listed=True),
     Fact("exercise", get=_terms),
-    Fact("waiting", "Exercise", lambda holding: holding.expiry.state_label if holding.expiry.obstacle else None),
+    Fact("waiting", "Its expiry", lambda holding: holding.expiry.state_label if holding.expiry.obstacle else None),
     Fact("price", "Decided at", "expiry.price", "decimal"),
     Table(
         "series",

@@ -8,7 +8,7 @@ from apps.contracts.models import ContractPeriod
 from apps.contracts.prices.table import settlement_price
 from apps.rulebook import Refusal
 from apps.rulebook.register import Reading
-from apps.settlement.expiry.pricing import final_price_of
+from apps.settlement.expiry.pricing import final_price_of, future_on_same_index
 from apps.settlement.options import rules
 from apps.settlement.options.models import OptionExpiry, Series
 from apps.workflow.acts import london
@@ -68,6 +68,10 @@ def latest(expiry: OptionExpiry, day: date) -> Quote | None:
         return Quote(period.final_price, "the final settlement price")
     if getattr(period.terms, "balmo", False):
         return None
+    if (own := final_price_of(period)) and own.price is not None:
+        return Quote(own.price, "the provisional settlement price")
+    if (future := future_on_same_index(period)) and future.price is not None:
+        return Quote(future.price, f"the future's {'final' if future.closed else 'provisional'} settlement price")
     entered = max(expiry.reference_prices, default="")
     if entered != str(day) and period.terms.underlying and (quote := _of_futures(period, day, or_earlier=True)):
         return quote

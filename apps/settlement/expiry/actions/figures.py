@@ -62,7 +62,16 @@ def _curve(swap_rates: list[dict[str, Decimal]], deposit_rates: list[Decimal] | 
     return {"swap_rates": {f"{row['years']:f}": row["rate"] for row in swap_rates}, "deposit_rates": deposit_rates}
 
 
-_form("index_value", "Enter the index", {"index_value": Figure(help_text="The close, or the Expiry Value, unrounded.")})
+def _as_for_the_future(record: FinalPrice) -> str | None:
+    future = pricing.future_on_same_index(record.period)
+    return (future.figures or {}).get("index_value") if future else None
+
+
+_form(
+    "index_value",
+    "Enter the index",
+    {"index_value": Figure(suggest=_as_for_the_future, help_text="The close, or the Expiry Value, unrounded.")},
+)
 _form("index_figures", "Enter the index figures", {"index_figures": Figures(help_text="One to a line.")})
 _form("published_price", "Enter the published price", {"published_price": Figure()})
 _form(
