@@ -138,6 +138,7 @@ def _row(
         stage = "Trading" if period.state == "listed" else "Expired"
     else:
         stage = "In delivery" if period.settlement == "physical" else "Settled" if price else "Expired"
+    step: str | None
     if due:
         step, step_at = due.label, due.due_at
     elif stage == "Awaiting payment":
