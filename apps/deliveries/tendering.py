@@ -1,14 +1,17 @@
 """The parts of a tender step that the families with parcels share."""
 
 from datetime import datetime
+from typing import Any
 
-from apps.deliveries.actions import position_state
-from apps.deliveries.models import DeliveryMonth, DeliveryPosition
+from apps.deliveries.actions import position_state, restate_position
+from apps.deliveries.models import DeliveryMonth, DeliveryPosition, TenderedParcel
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import TimeLimit, limits_of
+from apps.workflow.fields import Pick, Reason
 
 POSITION_STATES = ("open", "tendered", "allocated", "dropped")
+ALLOCATED = "After allocation a tender changes only with the buyer's consent: propose a substitution."
 
 
 def reopen_month(position: DeliveryPosition, act: Act) -> None:
@@ -23,6 +26,21 @@ def keep_tender_due(position: DeliveryPosition, act: Act, tender: TimeLimit, *th
         act.cancel(tender, *that_follow)
     elif not (owed and owed.outstanding):
         act.open(tender)
+
+
+def keep_due(position: DeliveryPosition, act: Act) -> None:
+    """For a family whose missing tender the Exchange may give more time (`LaterTender`)."""
+    own = limits_of(type(position))
+    keep_tender_due(position, act, own["tender"], own["tender_time"], own["later_tender"])
+
+
+def restate(position: DeliveryPosition, act: Act, lots: int) -> str:
+    """With the deadline for the tender, and the month's allocation, kept in step. Returns the new state."""
+    state = restate_position(position, act, lots=lots)
+    keep_due(position, act)
+    if state in ("open", "tendered"):
+        reopen_month(position, act)
+    return state
 
 
 def after_cessation(position: DeliveryPosition, act: Act, rule: str) -> None:
@@ -57,3 +75,21 @@ def count_tender(position: DeliveryPosition, act: Act, lots: int, what: object) 
 
 def has_unallocated(position: DeliveryPosition) -> bool:
     return position.tendered_lots > position.allocated_lots
+
+
+# How a step that changes a tender before its allocation is declared.
+BEFORE_ALLOCATION: dict[str, Any] = {"when": has_unallocated, "otherwise": ALLOCATED, "minor": True}
+
+
+def parcel_fields(**more: Any) -> dict[str, Any]:
+    return {"parcel": Pick(lambda position: position.parcels.filter(allocated=False)), **more, "reason": Reason()}
+
+
+def withdraw_parcel(position: DeliveryPosition, act: Act, parcel: TenderedParcel, rule: str, instead: str) -> None:
+    """The seller can only until tenders close."""
+    if "holder" in act.capacities:
+        before_close(act, position.period.instant("tender_deadline"), rule, instead)
+    position.tendered_lots -= parcel.lots
+    act.say(f"The tender of {parcel} is withdrawn.")
+    parcel.delete()
+    keep_due(position, act)

@@ -11,7 +11,7 @@ from apps.deliveries.gasoil.models import LOCATIONS, GasoilPosition, Parcel
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act
 from apps.workflow.declarations import ANY, SYSTEM, action
-from apps.workflow.fields import Choice, Flag, Lots, Money, Pick, Reason, Several, group
+from apps.workflow.fields import Choice, Flag, Lots, Money, Several, group
 
 
 def location_field(**options: Any) -> Choice:
@@ -31,15 +31,7 @@ def open_position(position: GasoilPosition, act: Act) -> None:
 
 @action(GasoilPosition, "Restated", rule="K1.2(a)", by=SYSTEM, source=ANY, target=tendering.POSITION_STATES)
 def restate_position(position: GasoilPosition, act: Act, *, lots: int) -> str:
-    state = shared.restate_position(position, act, lots=lots)
-    _keep_tender_due(position, act)
-    if state in ("open", "tendered"):
-        tendering.reopen_month(position, act)
-    return state
-
-
-def _keep_tender_due(position: GasoilPosition, act: Act) -> None:
-    tendering.keep_tender_due(position, act, limits.TENDER, limits.TENDER_TIME, limits.LATER_TENDER)
+    return tendering.restate(position, act, lots)
 
 
 @action(
@@ -68,19 +60,13 @@ def tender(position: GasoilPosition, act: Act, *, lots: int, location: str, duty
     return tendering.count_tender(position, act, lots, parcel)
 
 
-def _unallocated(position: GasoilPosition) -> Any:
-    return position.parcels.filter(allocated=False)
-
-
 @action(
     GasoilPosition,
     "Correct a tender",
     rule="K1.4",
     by=("holder", CLEARING_HOUSE),
-    fields={"parcel": Pick(_unallocated), "location": location_field(), "duty_paid": duty_field(), "reason": Reason()},
-    when=tendering.has_unallocated,
-    otherwise="After allocation a tender changes only with the buyer's consent: propose a substitution.",
-    minor=True,
+    fields=tendering.parcel_fields(location=location_field(), duty_paid=duty_field()),
+    **tendering.BEFORE_ALLOCATION,
 )
 def amend_tender(
     position: GasoilPosition, act: Act, *, parcel: Parcel, location: str, duty_paid: bool, reason: str
@@ -97,19 +83,12 @@ def amend_tender(
     rule="K1.2(d)",
     by="holder",
     target="open",
-    fields={"parcel": Pick(_unallocated), "reason": Reason()},
-    when=tendering.has_unallocated,
-    otherwise="After allocation a tender changes only with the buyer's consent: propose a substitution.",
-    minor=True,
+    fields=tendering.parcel_fields(),
+    **tendering.BEFORE_ALLOCATION,
 )
 def withdraw_tender(position: GasoilPosition, act: Act, *, parcel: Parcel, reason: str) -> None:
     """Only until tenders close. The lots must then be tendered again in time."""
-    closes = position.period.instant("tender_deadline")
-    tendering.before_close(act, closes, "K1.2(d)", "A clerical error can still be corrected.")
-    position.tendered_lots -= parcel.lots
-    act.say(f"The tender of {parcel} is withdrawn.")
-    parcel.delete()
-    _keep_tender_due(position, act)
+    tendering.withdraw_parcel(position, act, parcel, "K1.2(d)", "A clerical error can still be corrected.")
 
 
 @action(

@@ -5,7 +5,7 @@ from typing import Any
 from apps.deliveries import tendering
 from apps.deliveries.allocating import declare_allocation
 from apps.deliveries.softs import limits
-from apps.deliveries.softs.actions.tendering import keep_due
+from apps.deliveries.softs.actions.tendering import CLERICAL
 from apps.deliveries.softs.allocating import SugarBook, port_totals, qualifying_ports
 from apps.deliveries.softs.fields import for_containers, in_containers
 from apps.deliveries.softs.limits import CLEARING_HOUSE, HOLDER
@@ -14,7 +14,7 @@ from apps.rulebook import Refusal
 from apps.rulebook.register import Setting
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
-from apps.workflow.fields import Choice, Lots, Pick, Reason, Text, Whole
+from apps.workflow.fields import Choice, Lots, Pick, Text, Whole
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -83,21 +83,13 @@ def tender(position: SugarPosition, act: Act, *, lots: int, port: str, origin: s
     rule="IIII.9(c)",
     by=(HOLDER, CLEARING_HOUSE),
     target="open",
-    fields={"parcel": Pick(lambda position: position.parcels.filter(allocated=False)), "reason": Reason()},
-    when=tendering.has_unallocated,
-    otherwise="After allocation a tender changes only with the buyer's consent: propose a substitution.",
-    minor=True,
+    fields=tendering.parcel_fields(),
+    **tendering.BEFORE_ALLOCATION,
 )
 def withdraw_tender(position: SugarPosition, act: Act, *, parcel: SugarParcel, reason: str) -> None:
     """The seller can until tenders close. After that the clearing house can, for a clerical error."""
-    if HOLDER in act.capacities:
-        instead = "Ask the clearing house to withdraw a clerical error."
-        tendering.before_close(act, position.period.instant("tender_deadline"), "IIII.9(c)", instead)
-    position.tendered_lots -= parcel.lots
+    tendering.withdraw_parcel(position, act, parcel, "IIII.9(c)", CLERICAL)
     position.rejected_lots -= parcel.lots * parcel.rejected
-    act.say(f"The tender of {parcel} is withdrawn.")
-    parcel.delete()
-    keep_due(position, act)
 
 
 def _at_short_ports(month: SugarMonth, act: Act) -> dict[SugarPosition, list[SugarParcel]]:

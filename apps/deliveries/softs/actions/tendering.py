@@ -15,26 +15,24 @@ from apps.deliveries.softs.models import (
     DailyPosition,
     SugarMonth,
     SugarPosition,
+    TenderedUnit,
     WarrantPosition,
 )
+from apps.deliveries.tendering import keep_due
 from apps.rulebook import Refusal
 from apps.rulebook.allocation.book import counted
 from apps.workflow.acts import Act, london
-from apps.workflow.declarations import ANY, SYSTEM, TimeLimit, action, limits_of
+from apps.workflow.declarations import ANY, SYSTEM, TimeLimit, action
 from apps.workflow.fields import Lots, Reason, Several, Text, group
 from apps.workflow.lateness import excuse
 
 RULE = "EEEE.12, GGGG.12, LLLL.5"
+CLERICAL = "Ask the clearing house to withdraw a clerical error."
 
 
-def keep_due(position: Any, act: Act) -> None:
-    own = limits_of(position.__class__)
-    tendering.keep_tender_due(position, act, own["tender"], own["tender_time"], own["later_tender"])
-
-
-def _withdraw_needless_misses(position: Any, act: Act) -> None:
+def _withdraw_needless_misses(position: Any, act: Act, lots: int) -> None:
     """The position was overstated, so nothing was owed. A notice that did come late stays late."""
-    needless = not position.untendered_lots if position.is_short else not position.lots
+    needless = lots <= max(position.tendered_lots, position.allocated_lots) if position.is_short else not lots
     if needless and not position.journal.filter(kind="late").exists():
         for due in [each for each in position.deadlines if each.key in ("tender", limits.POSITION_NOTICE.key)]:
             if due.state == due.State.MISSED:
@@ -69,14 +67,11 @@ def _declare_opening(month_model: Any, position_model: Any, *first: TimeLimit) -
 
     @action(position_model, "Restated", by=SYSTEM, source=ANY, target=tendering.POSITION_STATES)
     def restate_position(position: Any, act: Act, *, lots: int) -> str:
-        state = shared.restate_position(position, act, lots=lots)
-        _withdraw_needless_misses(position, act)
-        keep_due(position, act)
-        if state in ("open", "tendered"):
-            tendering.reopen_month(position, act)
-            if isinstance(position, CocoaPosition) and not position.is_short:
-                position.clients = []
-                _ask_again(position, act)
+        _withdraw_needless_misses(position, act, lots)
+        state = tendering.restate(position, act, lots)
+        if state == "open" and isinstance(position, CocoaPosition) and not position.is_short:
+            position.clients = []
+            _ask_again(position, act)
         return state
 
 
@@ -117,7 +112,8 @@ def _replan(position: WarrantPosition, act: Act) -> None:
     otherwise="Only a short position can tender. This one is long.",
 )
 def tender(position: WarrantPosition, act: Act, *, warrants: list[str], lots: int | None) -> str:
-    """Each warrant shows what it would be invoiced at, or why it cannot be tendered. A file can tender hundreds."""
+    """Each warrant shows what it would be invoiced at, or why it cannot be tendered. For hundreds, download the
+    tenderable stock from the position, strike out what you keep, and upload it as a file of tenders."""
     if isinstance(position, CocoaPosition):
         tendering.after_cessation(position, act, "FFFF.2")
     appraiser = stock.Appraiser(position.period, position.commodity, timing.tender_day_for(position.period, act.at))
@@ -138,6 +134,12 @@ def unallocated(position: WarrantPosition) -> Any:
     return waiting.select_related("warrant__warehouse")
 
 
+def take_back(position: WarrantPosition, act: Act, units: list[TenderedUnit], because: str) -> None:
+    stock.release(act, units, because)
+    position.tendered_lots -= sum(unit.lots for unit in units)
+    position.units.filter(pk__in=[unit.pk for unit in units]).delete()
+
+
 @action(
     WarrantPosition,
     "Withdraw a tender",
@@ -145,19 +147,14 @@ def unallocated(position: WarrantPosition) -> Any:
     by=(HOLDER, CLEARING_HOUSE),
     target="open",
     fields={"warrants": stock.units_field(unallocated), "reason": Reason()},
-    when=tendering.has_unallocated,
-    otherwise="After allocation a tender changes only with the buyer's consent: propose a substitution.",
-    minor=True,
+    **tendering.BEFORE_ALLOCATION,
 )
 def withdraw_tender(position: WarrantPosition, act: Act, *, warrants: list[str], reason: str) -> None:
     """The seller can until that day's tenders close. After that the clearing house can, for a clerical error."""
     units = stock.named(unallocated(position), warrants)
     for day in {unit.tender_day for unit in units} if HOLDER in act.capacities else ():
-        instead = "Ask the clearing house to withdraw a clerical error."
-        tendering.before_close(act, timing.tender_closes(position.period, day), "FFFF.4, HHHH.2, LLLL.5", instead)
-    stock.release(act, units, "its tender was withdrawn")
-    position.tendered_lots -= sum(unit.lots for unit in units)
-    position.units.filter(pk__in=[unit.pk for unit in units]).delete()
+        tendering.before_close(act, timing.tender_closes(position.period, day), "FFFF.4, HHHH.2, LLLL.5", CLERICAL)
+    take_back(position, act, units, "its tender was withdrawn")
     keep_due(position, act)
     _replan(position, act)
     act.say(f"The tender of {counted(len(units), 'warrant')} is withdrawn.")
