@@ -133,6 +133,9 @@ class WarrantPosition(Soft, DeliveryPosition):
             raise Refusal("invalid", f"A tender of {self.period} needs its warrant.")
         return {**rest, "warrants": [row["warrant"]]}
 
+    def tender_together(self, rows: list[dict[str, Any]]) -> dict[str, Any]:
+        return {"warrants": [row["warrants"][0] for row in rows], "lots": sum(row["lots"] for row in rows)}
+
 
 class CocoaPosition(CocoaDefaults, WarrantPosition):
     commodity = COCOA
