@@ -34,6 +34,13 @@ def take_lots(position: DeliveryPosition, lots: int) -> list[Held]:
     return taken
 
 
+def take_all(period: ContractPeriod) -> list[Held]:
+    """Removes every lot, inside `holdings.changing`."""
+    held = [(row.account, row.lots, row.price) for row in period.positions.select_related("account")]
+    period.positions.all().delete()
+    return held
+
+
 def realise(act: Act, period: ContractPeriod, held: Iterable[Held], price: Decimal, rule: str) -> None:
     """Pays the difference between each (account, signed lots, contract price) and `price`, through margin."""
     entries, matter = [], act.record.reference

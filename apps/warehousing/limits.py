@@ -75,6 +75,7 @@ LOAD_OUT = on_warrant(
     lambda warrant, cause: end_of(date.fromisoformat(warrant.load_out["day"])),
     kind="target",
 )
+CONVERSION = on_warrant("conversion", "Convert the unit", "EEEE.14(c), EEEE.15(c)", KEEPER, kind="target")
 LIFE = on_warrant("life", "The E Warrant ends", "GSK 3.10.8", EXCHANGE, _void, kind="timer", on_miss="make_void")
 
 ORDER = TimeLimit(
@@ -105,7 +106,8 @@ def _after_result(for_cocoa: int, for_robusta: int) -> Callable[..., datetime | 
     def due(grading: Grading, cause: datetime) -> Due:
         assert grading.graded_on
         days = for_cocoa if grading.commodity == COCOA else for_robusta
-        return Due(end_of(business_days().add(grading.graded_on, days)), f"{days} Business Days after the result.")
+        issued_on = date.fromisoformat(grading.result.get("corrected_on") or str(grading.graded_on))
+        return Due(end_of(business_days().add(issued_on, days)), f"{days} Business Days after the result.")
 
     return due
 
@@ -135,6 +137,15 @@ CONVENING = on_grading("convening", "Convene a panel", "GWP E 1.6.1", EXCHANGE, 
 RESULT = on_grading("result", "Record the result", "GWP E 1.11.12", PANEL, _soon(1), kind="target", audience=STAFF)
 APPEAL = on_grading(
     "appeal", "Appeal against the result", "GWP E 1.7.1", APPLICANT, _after_result(20, 5), "right", on_miss="make_final"
+)
+FFA_APPEAL = on_grading(
+    "ffa_appeal",
+    "Appeal on free fatty acids alone",
+    "GWP E 1.7.1(e)",
+    APPLICANT,
+    _after_result(20, 0),
+    "right",
+    outlives_record=True,
 )
 APPEAL_SAMPLE = on_grading(
     "appeal_sample",

@@ -214,8 +214,14 @@ class Grading(Record):
     panel = models.ManyToManyField(User, related_name="+")
     first_panel = models.JSONField(default=list, help_text="Who graded first, and so cannot hear the appeal.")
     on_appeal = models.BooleanField(default=False)
+    ffa_only = models.BooleanField(default=False, help_text="The appeal under way is on free fatty acids alone.")
     graded_on = models.DateField(null=True)
     result = models.JSONField(default=dict)
+
+    @property
+    def standing_state(self) -> str:
+        """Where it rests once it has a result, and nobody is looking at that again."""
+        return "graded" if any(each.key == "appeal" and each.outstanding for each in self.deadlines) else "final"
 
     def goods(self) -> list[Any]:
         return list(Warrant.loaded().filter(gradings=self).order_by("pk"))

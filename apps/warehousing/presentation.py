@@ -110,6 +110,7 @@ describe(
     Fact("drawn_on", "Sample drawn on", kind="date", audience=FOR_ALL),
     Fact("panel", get=lambda row: [str(user) for user in row.panel.all()], kind="list", audience=(PANEL, *STAFF)),
     Fact("on_appeal", get=lambda row: row.on_appeal or None, kind="boolean", audience=FOR_ALL),
+    Fact("ffa_only", "On free fatty acids alone", lambda row: row.ffa_only or None, "boolean", FOR_ALL),
     Fact("graded_on", kind="date", listed=True, order="graded_on"),
     Fact("tenderable", get="result.tenderable", kind="boolean", listed=True),
     Fact("verdict", get=lambda row: (row.result and verdict(row.result)) or None),

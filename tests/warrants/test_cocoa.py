@@ -80,6 +80,38 @@ def test_a_file_tenders_all_its_warrants_or_none(cocoa):
     assert send(desk, text + "ALD,london-cocoa,May24,10,L\n", "tenders", "ALD").summary == "3 tenders for 12 lots"
 
 
+def test_the_tenderable_stock_reads_back_as_one_tender_and_each_bad_row_is_named(cocoa):
+    desk = cocoa({"ALD": -6, "BRK": 6}, {"number": "S", "count": 6}, {"number": "X", "graded_on": "2023-01-05"})
+    url = desk.api("ALD").get(f"/api/v1/delivery-positions/{position('ALD').pk}/").json()["downloads"]["tenders"]
+    text = desk.api("ALD").get(url).getvalue().decode("utf-8-sig")
+    found = faults(send(desk, text.replace("S-2", "X").replace("S-6", "S-1"), "tenders", "ALD"))
+    assert set(found) == {3, 7} and "expired" in found[3] and "in a tender already" in found[7]
+    assert send(desk, text, "tenders", "ALD").summary == "6 tenders for 6 lots"
+    assert position("ALD").journal.filter(code="deliveryposition.tender").count() == 1
+
+
+def test_an_invoices_working_says_which_unit_each_step_is_for(cocoa):
+    desk = cocoa({"ALD": -3, "BRK": 3}, {"number": "S", "count": 2}, {"number": "T", "gross_weight": "10.1"})
+    steps = [line["text"] for line in allocate(desk, "S-1", "S-2", "T").delivery().invoice.working]
+    values = [(text.partition(":")[0], text.rpartition(" ")[2]) for text in steps if "Value at the EDSP" in text]
+    assert values == [("S-1 and 1 like it", "20000"), ("T", "20200")]
+    assert steps[-1].endswith("59899.00")  # 30.1 t × 2,000, less 0.5%
+    assert "the month's last day" in desk.delivery().deadline("payment").working
+
+
+def test_the_keeper_is_given_the_time_for_a_conversion_and_told_if_it_is_called_off(cocoa):
+    desk = cocoa({"ALD": -10, "BRK": 10}, {"number": "L", "unit": "large"}, {"number": "S", "count": 10})
+    desk.do("ALD", "tender", warrants=["L"])
+    desk.at("2024-05-16T10:30").do(HOUSE, "direct_conversion", "ALD", warrant="L")
+    desk.do("ALD", "answer_conversion", warrant="L", answer="convert")
+    assert due(warrant("L"), "conversion") == "2024-05-30 10:00" and "Due from you: Convert" in told(desk, KEEPER)
+    assert desk.refused(KEEPER, "correct_details", "L", origin="Peru", duty="paid").code == "wrong_state"
+    desk.do("ALD", "answer_conversion", warrant="L", answer="substitute", warrants=[f"S-{n + 1}" for n in range(10)])
+    assert warrant("L").deadline("conversion") is None and "free again" in told(desk, KEEPER)
+    desk.do(KEEPER, "correct_details", "L", origin="Peru", duty="paid")
+    assert (warrant("L").origin, warrant("L").duty) == ("Peru", "paid")
+
+
 def test_whole_units_go_to_the_clients_that_can_take_them(cocoa):
     desk = cocoa({"ALD": -20, "BRK": 10, "CED": 10}, {"number": "L", "unit": "large"}, {"number": "S", "count": 10})
     assert "add up to 9" in desk.refused("BRK", "give_position_notice", clients=[{"client": "a", "lots": 9}]).message

@@ -100,6 +100,7 @@ def test_a_member_is_warned_when_regrading_opens_and_a_second_grading_lasts_a_ye
     assert "1 Apr 2024" in desk.refused("ALD", "apply_for_cocoa_grading", CocoaGrading(), warrant="C-1").message
     assert "lapses" not in told(desk.at("2024-04-01T08:59"), "ALD")
     assert "lapses after Fri 31 May 2024" in told(desk.at("2024-04-02T09:00"), "ALD")
+    assert "You can now apply" not in told(desk, KEEPER)
     desk.do("ALD", "apply_for_regrading", "C-1")
     desk.at("2024-04-03T10:00").do(KEEPER, "draw_sample", "C-1")
     desk.do("exchange", "receive_sample", "C-1")

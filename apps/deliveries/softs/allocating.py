@@ -226,8 +226,7 @@ class DailyBook(WarrantBook):
         with changing(self.act, period, text, month.reference, after_cessation=True):
             held = [part for position, lots in self.taken.items() for part in retiring.take_lots(position, lots)]
             if last:  # what is left has been bought and sold again
-                held += [(row.account, row.lots, row.price) for row in period.positions.select_related("account")]
-                period.positions.all().delete()
+                held += retiring.take_all(period)
         retiring.realise(self.act, period, held, price, period.terms.settlement_rule)
         retiring.mark_again(self.act, period)
 

@@ -314,7 +314,7 @@ DOCUMENTS = on_sugar(
 )
 REJECTION = on_sugar(
     "rejection",
-    "Accept or reject the documents",
+    "Reject the documents, or else accept them",
     "IIII.7(d)",
     BUYER,
     answering("acceptance_deadline"),

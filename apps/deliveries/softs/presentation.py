@@ -22,8 +22,9 @@ from apps.deliveries.softs.models import (
     WarrantPosition,
     WheatDelivery,
 )
+from apps.files import write_csv
 from apps.members.models import STAFF
-from apps.portal.describing import Fact, Table, Viewer, describe
+from apps.portal.describing import Download, Fact, Table, Viewer, describe
 from apps.rulebook import Answer
 from apps.rulebook.families.softs.sugar import container_counts
 
@@ -75,9 +76,23 @@ def _stock(position: WarrantPosition, viewer: Viewer) -> Iterator[dict[str, Any]
             "warrant": offer.warrant,
             "lots": offer.lots,
             "tenderable": not offer.faults,
+            "currency": priced.get("currency"),
             "amount": priced.get("amount"),
             "working": offer.why_not or "; ".join(lines) or getattr(answer, "message", ""),
         }
+
+
+def _file_of_tenders(position: WarrantPosition, viewer: Viewer) -> bytes:
+    """A file of tenders as it stands. The place and the origin are there only to help in choosing rows."""
+    whose = (position.seller.code, position.account.code, position.period.product, position.period.period)
+    rows = [
+        [*whose, offer.lots, offer.warrant.number, offer.warrant.warehouse.area, offer.warrant.origin]
+        for offer in stock.on_hand(stock.appraiser_for(position), position.seller)
+        if not offer.faults
+    ]
+    return b"".join(
+        write_csv(["member", "account", "product", "period", "lots", "warrant", "location", "origin"], rows)
+    )
 
 
 def _next_day(position: WarrantPosition) -> Any:
@@ -108,10 +123,13 @@ describe(
             Fact("warrant", kind="link"),
             Fact("lots", kind="integer"),
             Fact("tenderable", kind="boolean"),
+            Fact("currency"),
             Fact("amount", "Invoice", kind="money"),
             Fact("working", "Made up of, or why not"),
         ],
+        wide=True,
     ),
+    Download("tenders", "Tenderable stock (CSV)", _file_of_tenders, "csv", when=lambda row: row.untendered_lots),
 )
 describe(
     CocoaPosition,

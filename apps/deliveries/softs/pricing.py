@@ -1,6 +1,8 @@
 """The EDSP of a tender day, and the invoices of warrants."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -159,9 +161,19 @@ def _extended(answer: Answer, lines: Iterable[tuple[str, str, Decimal, str]], *w
     )
 
 
+def _working_of(units: dict[tuple[Line, ...], list[TenderedUnit]]) -> list[Line]:
+    """What holds for every unit stands once. Any other step names the units that it is for."""
+    common, found = set.intersection(*map(set, units)), dict[Line, None]()
+    for working, alike in units.items():
+        whose = f"{alike[0]}" + f" and {len(alike) - 1} like it" * (len(alike) > 1)
+        for line in working:
+            found[line if line in common or line.kind != "step" else replace(line, text=f"{whose}: {line.text}")] = None
+    return list(found)
+
+
 def price_units(delivery: WarrantDelivery) -> tuple[Answer, Answer]:
     """What the seller gets, and what the buyer pays. Each unit is rounded by itself, and keeps its amount."""
-    units, lines, working = delivery.tendered(), [], dict[Line, None]()
+    units, lines, workings = delivery.tendered(), [], defaultdict(list)
     for unit in units:
         more = _carrying_cost(delivery, unit)
         answer = price_unit(
@@ -169,12 +181,16 @@ def price_units(delivery: WarrantDelivery) -> tuple[Answer, Answer]:
         )
         unit.amount, unit.unpaid_rent = answer.result["amount"], answer.result.get("unpaid_rent", Decimal(0))
         lines += [{**line, "name": f"{unit}: {line['name']}"} for line in answer.result["lines"] if line["amount"]]
-        working |= dict.fromkeys(answer.working)
-        if unit.warrant is None:
-            working[Line(PROVISIONAL.text, delivery.cite(PROVISIONAL.rule), "reading")] = None
+        workings[tuple(answer.working)].append(unit)
     TenderedUnit.objects.bulk_update(units, ["amount", "unpaid_rent"])
     total = {"amount": sum(unit.amount for unit in units), "currency": delivery.period.terms.currency, "lines": lines}
-    sale = Answer(total, list(working))
+    working = _working_of(workings) if units else []
+    if any(unit.warrant is None for unit in units):
+        working.append(Line(PROVISIONAL.text, delivery.cite(PROVISIONAL.rule), "reading"))
+    if len(units) > 1:
+        text = f"Each of the {len(units)} units is rounded by itself, and together they come to {total['amount']}"
+        working.append(Line(text, delivery.cite(RULE)))
+    sale = Answer(total, working)
     rent = [
         (f"{unit}: Rent for the storekeeper", "Deducted from the seller", unit.unpaid_rent, "KKKK.4(c)")
         for unit in units

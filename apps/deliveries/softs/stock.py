@@ -137,12 +137,16 @@ def appraiser_for(record: Any) -> Appraiser:
     return Appraiser(record.period, record.commodity, day)
 
 
+def on_hand(appraiser: Appraiser, seller: Member) -> list[Offer]:
+    """The seller's warrants that are in no tender."""
+    own = Warrant.loaded().filter(member=seller, commodity=appraiser.commodity, closed_at=None)
+    return [appraiser.offer(warrant) for warrant in own.exclude(state="tendered").order_by("number")]
+
+
 def stock(record: Any) -> Iterator[tuple[Offer, Answer | Refusal | None]]:
-    """The seller's warrants that are in no tender, the tenderable first, each with its invoice if it is."""
+    """What is on hand, the tenderable first, each with its invoice if it is."""
     appraiser = appraiser_for(record)
-    own = Warrant.loaded().filter(member=record.seller, commodity=record.commodity, closed_at=None)
-    offers = [appraiser.offer(warrant) for warrant in own.exclude(state="tendered").order_by("number")]
-    for offer in sorted(offers, key=lambda each: bool(each.faults)):
+    for offer in sorted(on_hand(appraiser, record.seller), key=lambda each: bool(each.faults)):
         yield offer, None if offer.faults else appraiser.invoice(offer)
 
 

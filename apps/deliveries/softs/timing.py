@@ -24,9 +24,10 @@ Reading(
 
 
 def worked(dates: Dates, key: str) -> Due:
-    """A day with no hour runs to its end."""
-    found = dates.get(key)
-    working = dates.ctx.working[-1].text if dates.ctx.working else ""
+    """A day with no hour runs to its end. A time that only adds its hour to a day shows how that day was counted."""
+    found, steps = dates.get(key), [line.text for line in dates.ctx.working if line.kind == "step"]
+    counted = [text for text in steps if "; " in text]
+    working = ". ".join(dict.fromkeys([*counted[-1:], *steps[-1:]]))
     return Due(found if isinstance(found, datetime) else end_of(dates.day(key)), working)
 
 
@@ -90,6 +91,12 @@ def wheat_edsp(month: Any, cause: datetime) -> Due:
     day = next_tender_day(month.period)
     hour = "13:00" if day == month.period.last_trading_day else "11:00"
     return Due(at(day, hour), f"Before {hour}, from the last bid and offer on the Business Day before.")
+
+
+def conversion(period: ContractPeriod, unit: str, extended: bool = False) -> Due:
+    """For the keeper, whose work must be done before the seller can give its notice."""
+    due = Dates(context_of(period)).instant(f"{'extended_' * extended}{unit}_conversion_deadline")
+    return Due(due, "The seller must give notice of the new warrants by then.")
 
 
 def last_nomination(delivery: SugarDelivery, cause: datetime) -> Due:

@@ -23,7 +23,7 @@ def charge_for_grading(event: Event) -> None:
     _charge(event, fees.GRADING, "Grading fee")
 
 
-@on("grading.appeal")
+@on("grading.appeal", "grading.appeal_ffa")
 def charge_for_the_appeal(event: Event) -> None:
     _charge(event, fees.APPEAL, APPEAL_FEE)
 

@@ -12,6 +12,7 @@ for _phase in (
     "graders",
     "grading",
     "results",
+    "appeals",
     "stock",
 ):
     import_module(f"{__name__}.{_phase}")

@@ -6,6 +6,7 @@ from typing import Any
 from apps.contracts.reference import business_days
 from apps.members.models import Role, User
 from apps.rulebook import Refusal
+from apps.rulebook.allocation.book import counted
 from apps.warehousing import limits
 from apps.warehousing.limits import DEPOSITORY
 from apps.warehousing.models import HOLDER, WHEAT, DepositoryOrder, Warrant
@@ -45,7 +46,8 @@ def _order(order: DepositoryOrder, act: Act, lodging: bool, warrants: list[Warra
     order.warrants.set(warrants)
     for warrant in sorted(warrants, key=lambda each: each.pk):
         act.do(warrant, "put_on_order", order=order)
-    act.say(f"{order.member} will {'lodge' if lodging else 'withdraw'} {order.count} warrants on {london(order.day)}.")
+    many = counted(order.count, "warrant")
+    act.say(f"{order.member} will {'lodge' if lodging else 'withdraw'} {many} on {london(order.day)}.")
 
 
 @action(DepositoryOrder, "Lodge warrants", rule=RULE, by=Role.MEMBER, opens=True, fields=_fields(*OUTSIDE))
@@ -79,7 +81,8 @@ def complete_order(order: DepositoryOrder, act: Act) -> None:
     if act.today < order.day:
         raise Refusal("too_early", f"The order is for {london(order.day)}.", RULE)
     _end(order, act, True)
-    act.say(f"{order.count} warrants are {'immobilised' if order.lodging else 'withdrawn'}.")
+    done = "immobilised" if order.lodging else "handed back"
+    act.say(f"The depository has {done} {counted(order.count, 'warrant')}.")
 
 
 @action(DepositoryOrder, "Start packing", rule=RULE, by=DEPOSITORY, source="requested", target="packing")

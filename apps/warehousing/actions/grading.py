@@ -1,4 +1,4 @@
-"""From the application for grading to the panel, and an appeal (GWP E 1.6 to E 1.11)."""
+"""From the application for grading to the panel (GWP E 1.6 to E 1.11)."""
 
 from datetime import date
 from decimal import Decimal
@@ -113,9 +113,10 @@ def apply_for_regrading(warrant: Warrant, act: Act) -> None:
 
 
 @action(Warrant, "Grading applied for", rule="GWP E 1.10", by=SYSTEM, source=GRADABLE)
-def start_grading(warrant: Warrant, act: Act, *, grading: Grading) -> None:
-    if grading.on_appeal:
-        if warrant.member != grading.applicant or warrant.result.get("number") != grading.reference:
+def start_grading(warrant: Warrant, act: Act, *, grading: Grading, correcting: bool = False) -> None:
+    if grading.graded_on:
+        sold = warrant.member != grading.applicant and not correcting
+        if sold or warrant.result.get("number") != grading.reference:
             raise Refusal("not_open", f"{warrant} has changed hands, or been graded again.", "GWP E 1.7.2")
         if warrant.under_grading_id or warrant.result.get("lapsed"):
             raise Refusal("not_open", f"The result for {warrant} has lapsed, or a regrading is open.", "GWP E 1.7.2")
@@ -123,8 +124,10 @@ def start_grading(warrant: Warrant, act: Act, *, grading: Grading) -> None:
         raise Refusal("not_open", f"{warrant} has just changed hands.", "GWP E 1.10.1")
     elif refusal := why_not_graded(warrant, act.today):
         raise refusal
-    warrant.under_grading, act.quiet = grading, True
-    act.say(f"Its grading is {'under appeal' if grading.on_appeal else 'applied for'}, as {grading}.")
+    warrant.under_grading = grading
+    stage = "referred back to the panel" if correcting else "under appeal" if grading.on_appeal else "applied for"
+    act.quiet = not correcting or warrant.member == grading.applicant
+    act.say(f"Its grading is {stage}, as {grading}.")
 
 
 @action(
@@ -168,7 +171,7 @@ def take_sample(warrant: Warrant, act: Act, *, kilograms: Decimal, drawn_on: dat
     rule="GWP E 1.11.4",
     by=EXCHANGE,
     source=("sampled", "appealed"),
-    target=("received", "discontinued", "final"),
+    target=("received", "discontinued", "graded", "final"),
     fields={"sound": Flag(default=True, label="The seal is intact and the sample has its full weight")},
     meets=(limits.SAMPLE, limits.APPEAL_SAMPLE, limits.RECEIPT),
 )
@@ -179,6 +182,12 @@ def receive_sample(grading: Grading, act: Act, *, sound: bool) -> str:
     act.open(limits.CONVENING)
     act.say("The sample is in the grading room.")
     return "received"
+
+
+def await_result(grading: Grading, act: Act) -> None:
+    act.cancel(limits.RESULT)
+    for user in grading.panel.order_by("pk"):
+        act.open(limits.RESULT, qualifier=user.party, owner=user)
 
 
 @action(
@@ -200,9 +209,7 @@ def convene_panel(grading: Grading, act: Act, *, graders: list[Grader]) -> None:
     for warrant in grading.goods() if not grading.on_appeal and grading.state == "received" else ():
         act.do(warrant, "go_to_panel")
     grading.panel.set([each.user for each in graders])
-    act.cancel(limits.RESULT)
-    for each in graders:
-        act.open(limits.RESULT, qualifier=each.user.party, owner=each.user)
+    await_result(grading, act)
     act.say(f"The {'appeal ' * grading.on_appeal}panel is {', '.join(map(str, graders))}.")
 
 
@@ -217,38 +224,11 @@ def go_to_panel(warrant: Warrant, act: Act) -> None:
 
 @action(
     Grading,
-    "Appeal",
-    rule="GWP E 1.7",
-    by=APPLICANT,
-    source="graded",
-    target="appealed",
-    fields={"reason": Reason(label="Grounds")},
-    meets=limits.APPEAL,
-)
-def appeal(grading: Grading, act: Act, *, reason: str) -> None:
-    """A new panel grades the same sample, which must come back with its seal intact. No tender until then."""
-    grading.on_appeal, grading.first_panel = True, [each.pk for each in grading.panel.all()]
-    grading.panel.clear()
-    for warrant in grading.goods():
-        act.do(warrant, "start_grading", grading=grading)
-    act.open(limits.APPEAL_SAMPLE)
-    act.open(limits.RECEIPT)
-    act.say("The result is under appeal.")
-
-
-@action(Grading, "The result is final", rule="GWP E 1.7.1", by=SYSTEM, source="graded", target="final")
-def make_final(grading: Grading, act: Act) -> None:
-    act.quiet = True
-    act.say("No appeal was made, so the result is final.")
-
-
-@action(
-    Grading,
     "Withdraw the application",
     rule="GWP E 1.10",
     by=(APPLICANT, EXCHANGE),
     source=("applied", "sampled", "appealed", "received"),
-    target=("discontinued", "final"),
+    target=("discontinued", "graded", "final"),
     fields={"reason": Reason()},
     minor=True,
 )
@@ -256,12 +236,14 @@ def withdraw_application(grading: Grading, act: Act, *, reason: str) -> str:
     return drop_application(grading, act, because="It is withdrawn.")
 
 
-@action(Grading, "Discontinued", rule="GWP E 1.11.6", by=SYSTEM, target=("discontinued", "final"))
+@action(Grading, "Discontinued", rule="GWP E 1.11.6", by=SYSTEM, target=("discontinued", "graded", "final"))
 def drop_application(grading: Grading, act: Act, *, because: str = "The sample did not arrive in time.") -> str:
     for warrant in Warrant.objects.filter(under_grading=grading).order_by("pk"):
         act.do(warrant, "stop_grading", because=because)
-    act.say(f"{because} {'The first result stands.' if grading.on_appeal else 'A new application is needed.'}")
-    return "final" if grading.on_appeal else "discontinued"
+    act.say(f"{because} {'The first result stands.' if grading.graded_on else 'A new application is needed.'}")
+    act.cancel(limits.APPEAL_SAMPLE, limits.RECEIPT, limits.CONVENING, limits.RESULT)
+    grading.ffa_only = False
+    return grading.standing_state if grading.graded_on else "discontinued"
 
 
 @action(Warrant, "Grading stopped", rule="GWP E 1.11.6", by=SYSTEM, source=ANY)

@@ -18,7 +18,7 @@ from apps.warehousing.actions.issuing import (
     weight_fields,
 )
 from apps.warehousing.limits import EXCHANGE
-from apps.warehousing.models import COCOA, HOLDER, KEEPER, UNITS, PaperWarrant, Warehouse, Warrant
+from apps.warehousing.models import COCOA, DUTY, HOLDER, KEEPER, UNITS, PaperWarrant, Warehouse, Warrant
 from apps.warehousing.terms import terms_on
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
@@ -73,6 +73,27 @@ def reweigh(warrant: Warrant, act: Act, *, gross_weight: Decimal, tare: Decimal,
     set_weights(warrant, gross_weight, tare, weighed_on)
     late = recorded_by(act, weighed_on, 1, "23:59:59")
     act.say(f"Weighed on {london(weighed_on)}: {warrant.net_weight:f} tonnes net.{late}")
+
+
+@action(
+    PaperWarrant,
+    "Correct the origin or the duty",
+    rule="GWP F 3.1.1",
+    by=KEEPER,
+    source=IN_STORE,
+    fields={
+        "origin": Text(max_length=100, suggest=lambda warrant: warrant.origin),
+        "duty": Choice(DUTY, label="Import duty", suggest=lambda warrant: warrant.duty),
+        "reason": Reason(),
+    },
+    minor=True,
+)
+def correct_details(warrant: Warrant, act: Act, *, origin: str, duty: str, reason: str) -> None:
+    """For a slip, or once duty has been paid. Both can alter an invoice, so not while the warrant is in a tender."""
+    if (origin, duty) == (warrant.origin, warrant.duty):
+        raise Refusal.of_field("origin", "That is the warrant as it stands.")
+    act.say(f"It is now {origin}, duty {duty}, and no longer {warrant.origin}, duty {warrant.duty}.")
+    warrant.origin, warrant.duty = origin, duty
 
 
 def _other_places(warrant: Warrant) -> Any:
@@ -141,11 +162,15 @@ def _units_to_make(warrant: Warrant) -> list[dict[str, str]]:
             suggest=_units_to_make,
         ),
         "weighed_on": Day(),
+        "rent_paid_to": Day(required=False, help_text="For every new unit. By default, as for the old one."),
     },
+    meets=limits.CONVERSION,
     when=lambda warrant: warrant.unit in ("large", "bulk") and (warrant.conversion or warrant.state != "tendered"),
     otherwise="Only a large or bulk cocoa unit converts, and a tendered one only when the clearing house directs it.",
 )
-def convert(warrant: Warrant, act: Act, *, units: list[dict[str, Any]], weighed_on: date) -> None:
+def convert(
+    warrant: Warrant, act: Act, *, units: list[dict[str, Any]], weighed_on: date, rent_paid_to: date | None = None
+) -> None:
     """Each new unit gets its own warrant. The grading carries over only if the clearing house directed this."""
     terms, directed = terms_on(COCOA, act.today), dict(warrant.conversion)
     not_ahead(act, "weighed_on", weighed_on)
@@ -158,6 +183,9 @@ def convert(warrant: Warrant, act: Act, *, units: list[dict[str, Any]], weighed_
         raise Refusal.of_field("units", f"The new units must be smaller, and add up to {whole} lots.", "EEEE.12(c)")
     if directed and any(sum(each["unit"] == size for each in units) != count for size, count in directed.items()):
         raise Refusal.of_field("units", f"The direction is for {sizes_in_words(directed)}.", "EEEE.12(c)")
+    if rent_paid_to and rent_paid_to < warrant.rent_paid_to:
+        raise Refusal.of_field("rent_paid_to", f"Rent is paid to {london(warrant.rent_paid_to)} already.")
+    warrant.rent_paid_to = rent_paid_to or warrant.rent_paid_to
     for each in units:
         child = PaperWarrant(parent=warrant, **{name: getattr(warrant, name) for name in _CARRIED_OVER})
         child.number, child.unit, child.issued_on = new_number(each["number"], "units"), each["unit"], act.today

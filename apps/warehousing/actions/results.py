@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from apps.members.models import STAFF
 from apps.rulebook import Refusal
 from apps.rulebook.families.softs import cocoa, robusta
 from apps.rulebook.values import jsonable
@@ -13,13 +14,15 @@ from apps.warehousing.actions import graders as register
 from apps.warehousing.actions.grading import drop_application
 from apps.warehousing.actions.issuing import watch_grading
 from apps.warehousing.actions.keeping import suspend_for
-from apps.warehousing.models import COCOA, PANEL, ROBUSTA, CocoaGrading, Grading, RobustaGrading, Warrant
+from apps.warehousing.fields import only_where
+from apps.warehousing.models import COCOA, HOLDER, PANEL, ROBUSTA, CocoaGrading, Grading, RobustaGrading, Warrant
 from apps.warehousing.terms import terms_on
 from apps.workflow.access import INSIDERS
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
 from apps.workflow.fields import Figure, Flag, Several, Text, group
 
+FREE_OF_FFA_DISCOUNT = 2  # percent, EEEE.4(g)(i)
 _RESULT: dict[str, Any] = {
     "rule": "GWP E 1.11",
     "by": PANEL,
@@ -38,6 +41,14 @@ def _percent(label: str, sample: str | None, **options: Any) -> Figure:
     return _figure(f"{label}, %", sample, 100, **options)
 
 
+_ForBulk = only_where(lambda grading: grading.warrants.filter(unit="bulk").exists(), Figure)
+
+
+def _for_ffa(name: str) -> bool:
+    """Graders name each allowance themselves."""
+    return "ffa" in name.split() or "fatty" in name
+
+
 def _infested_field() -> Flag:
     return Flag(default=False, label="Live infestation was found")
 
@@ -52,17 +63,24 @@ def _check_panel(grading: Grading, act: Act) -> None:
 
 
 def _publish(grading: Grading, act: Act, result: dict[str, Any], faults: Sequence[Refusal], infested: bool) -> str:
-    """An appeal's result replaces the first, and keeps its date."""
-    grading.graded_on = grading.graded_on or act.today
+    """An appeal's result, or a corrected one, replaces the first and keeps its date."""
+    corrected = bool(grading.graded_on) and not grading.on_appeal
+    if corrected_on := act.today if corrected else grading.result.get("corrected_on"):
+        result = {**result, "corrected_on": corrected_on}
+    grading.graded_on, grading.ffa_only = grading.graded_on or act.today, False
     grading.result = jsonable({**result, "number": grading.reference, "tenderable": not faults})
     grading.result["faults"] = [each.message for each in faults]
     grading.result["failed"] = [name.removeprefix("grading.") for each in faults for name in each.fields]
     for warrant in grading.goods():
         act.do(warrant, "take_result", grading=grading, infested=infested)
-    act.say(f"{'On appeal: ' * grading.on_appeal}{verdict(grading.result)}")
-    if grading.on_appeal or (grading.commodity == ROBUSTA and not faults):
+    act.say(f"{'On appeal: ' * grading.on_appeal}{'As corrected: ' * corrected}{verdict(grading.result)}")
+    if grading.on_appeal:
+        return grading.standing_state
+    if grading.commodity == ROBUSTA and not faults:
         return "final"
     act.open(limits.APPEAL)
+    if "ffa" in result["figures"]:
+        act.open(limits.FFA_APPEAL)
     return "graded"
 
 
@@ -82,16 +100,22 @@ def verdict(result: dict[str, Any]) -> str:
         "deviation": _figure("Deviation of the bean count", "20"),
         "residue": _figure("Residue and foreign matter, g", "40"),
         "clusters": _figure("Bean clusters, g", "30"),
-        "ffa": _percent("Free fatty acids (bulk only)", None, required=False),
+        "ffa": _ForBulk(
+            3, 5, label="Free fatty acids, %", min_value=Decimal(0), max_value=Decimal(100), required=False
+        ),
         "tainted": Flag(default=False, label="Tainted or unsound"),
         "infested": _infested_field(),
         "allowances": Several(
             group({"name": Text(max_length=60), "amount": Figure(2, 5, label="A tonne")}, label="Allowance"),
             default=list,
             max_length=20,
-            help_text="From the Exchange's scales, in pounds. A premium is positive and a discount negative.",
+            help_text="From the Exchange's scales, in pounds. A premium is positive and a discount negative. One is "
+            "due for slaty beans over 5%, defective beans other than 5%, a bean count other than 100, a deviation over "
+            "25, and free fatty acids (name it ffa) over 2%. See the scales for residue and clusters.",
         ),
     },
+    when=lambda grading: not grading.ffa_only,
+    otherwise="This appeal is on free fatty acids alone.",
     **_RESULT,
 )
 def record_result(
@@ -105,9 +129,45 @@ def record_result(
     named = {each["name"].lower(): each["amount"] for each in allowances}
     if len(named) < len(allowances):
         raise Refusal.of_field("allowances", "Name each allowance only once.")
+    before = warrant.result.get("allowances", {}) if warrant.parent_id else {}
+    if kept := {name: each for name, each in before.items() if _for_ffa(name)}:
+        # A unit that was made from bulk is not tested again, and keeps that allowance (GWP D 2.9.7(e)).
+        named = {name: each for name, each in named.items() if not _for_ffa(name)} | kept
+    return _judge_cocoa(grading, act, figures, named, infested)
+
+
+def _judge_cocoa(grading: Grading, act: Act, figures: dict[str, Any], allowances: Any, infested: bool) -> str:
+    (warrant,), terms = grading.goods(), terms_on(COCOA, grading.graded_on or act.today)
     faults = cocoa.grading_faults(terms, warrant.unit, cocoa.CocoaGrading(**figures), warrant.origin)
     figures = {name: value for name, value in figures.items() if value is not None and value is not False}
-    return _publish(grading, act, {"figures": figures, "allowances": named}, faults, infested)
+    return _publish(grading, act, {"figures": figures, "allowances": allowances}, faults, infested)
+
+
+@action(
+    CocoaGrading,
+    "Record the free fatty acids",
+    fields={
+        "ffa": _percent("Free fatty acids", "1.8", help_text="The mean of three analyses."),
+        "discount": Figure(
+            2, 5, min_value=Decimal(0), required=False, label="Discount a tonne, GBP", help_text="Only above 2%."
+        ),
+    },
+    when=lambda grading: grading.ffa_only,
+    otherwise="This is only for an appeal on free fatty acids alone.",
+    **_RESULT | {"rule": "GWP E 2.2.5"},
+)
+def record_ffa(grading: Grading, act: Act, *, ffa: Decimal, discount: Decimal | None) -> str:
+    """It replaces that figure and its allowance. The rest of the result stands."""
+    _check_panel(grading, act)
+    most = terms_on(COCOA, grading.graded_on or act.today).quality["ffa"].max
+    if (discount is not None) != (FREE_OF_FFA_DISCOUNT < ffa <= most):
+        message = (
+            f"Give the scale's discount if, and only if, the figure is over {FREE_OF_FFA_DISCOUNT}% and up to {most}%."
+        )
+        raise Refusal.of_field("discount", message, "EEEE.4(g)")
+    allowances = {name: each for name, each in grading.result["allowances"].items() if not _for_ffa(name)}
+    allowances |= {"ffa": -discount} if discount else {}
+    return _judge_cocoa(grading, act, grading.result["figures"] | {"ffa": ffa}, allowances, False)
 
 
 def _robusta_result() -> None:
@@ -156,12 +216,12 @@ def set_result(warrant: Warrant, result: dict[str, Any], graded_on: date) -> Non
 @action(Warrant, "Graded", rule="GWP E 1.11.14", by=SYSTEM, target=("suspended",))
 def take_result(warrant: Warrant, act: Act, *, grading: Grading, infested: bool) -> str | None:
     assert grading.graded_on
-    if grading.on_appeal:
+    if warrant.result.get("number") == grading.reference:
         warrant.times_failed -= not warrant.result["tenderable"]
     else:
         warrant.times_graded += 1
     warrant.times_failed += not grading.result["tenderable"]
-    warrant.under_grading, act.quiet = None, not infested
+    warrant.under_grading, act.quiet = None, not infested and warrant.member == grading.applicant
     set_result(warrant, grading.result, grading.graded_on)
     watch_grading(warrant, act)
     act.say(
@@ -176,7 +236,7 @@ def take_result(warrant: Warrant, act: Act, *, grading: Grading, infested: bool)
     return state
 
 
-@action(Warrant, "The grading will lapse", rule="GWP E 1.10.2", by=SYSTEM)
+@action(Warrant, "The grading will lapse", rule="GWP E 1.10.2", by=SYSTEM, audience=(HOLDER, *STAFF))
 def warn_of_lapse(warrant: Warrant, act: Act) -> None:
     assert warrant.valid_to
     act.open(limits.REGRADING)

@@ -9,7 +9,7 @@ from apps.warehousing.actions.issuing import change_hands, watch_grading
 from apps.warehousing.actions.keeping import sizes_in_words
 from apps.warehousing.models import WHEAT, Warrant
 from apps.workflow.acts import Act, london
-from apps.workflow.declarations import SYSTEM, action
+from apps.workflow.declarations import SYSTEM, Due, action
 
 READY = ("nominated", "immobilised")
 _NOT_READY = {
@@ -47,7 +47,9 @@ def why_ungraded(warrant: Warrant) -> str | None:
         return f"Its grading lapsed because {because}."
     if not warrant.result["tenderable"]:
         return "It was graded not tenderable."
-    return "Its grading is under appeal." if warrant.under_grading and warrant.under_grading.on_appeal else None
+    if (again := warrant.under_grading) and again.graded_on:
+        return f"Its grading is {'under appeal' if again.on_appeal else 'being corrected'}."
+    return None
 
 
 @action(Warrant, "Brought on to the register", by=SYSTEM, opens=True, target=READY)
@@ -69,14 +71,18 @@ def pledge(warrant: Warrant, act: Act, *, against: str) -> None:
 
 @action(Warrant, "Released", by=SYSTEM, source=("tendered", "held"), target=READY)
 def release(warrant: Warrant, act: Act, *, because: str) -> str:
-    warrant.conversion, act.quiet = {}, True
+    # A keeper that was told to convert it must hear that it need not.
+    warrant.conversion, act.quiet = {}, not warrant.conversion
+    act.cancel(limits.CONVERSION)
     act.say(f"It is free again: {because}.")
     return warrant.ready_state
 
 
 @action(Warrant, "To be converted", rule="EEEE.12(d)", by=SYSTEM, source="tendered")
-def mark_for_conversion(warrant: Warrant, act: Act, *, sizes: dict[str, int]) -> None:
+def mark_for_conversion(warrant: Warrant, act: Act, *, sizes: dict[str, int], due: Due | None = None) -> None:
     warrant.conversion = sizes
+    if due:
+        act.open(limits.CONVERSION, due)
     act.say(f"The keeper is to convert {warrant} into {sizes_in_words(sizes)}, as the clearing house has directed.")
 
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 
 for _phase in (
-    *("tendering", "prices", "conversion", "settling", "claims"),
+    *("tendering", "prices", "conversion", "settling", "claims", "intervention"),
     *("ports", "shipping", "documents", "sugar_changes", "changes"),
 ):
     import_module(f"{__name__}.{_phase}")

@@ -5,12 +5,12 @@ from typing import Any
 
 from apps.deliveries.models import BUYER, PARTIES, SELLER
 from apps.deliveries.softs import limits, pricing, stock
-from apps.deliveries.softs.fields import only_where
 from apps.deliveries.softs.limits import CLEARING_HOUSE, ON_SITE
 from apps.deliveries.softs.models import INSPECTOR, CocoaDelivery, TenderedUnit, WarrantDelivery
 from apps.members.models import Provider, Role
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import at
+from apps.warehousing.fields import only_where
 from apps.warehousing.models import WHEAT
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action

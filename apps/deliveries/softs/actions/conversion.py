@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from apps.deliveries.models import SELLER
-from apps.deliveries.softs import limits, pricing, stock
+from apps.deliveries.softs import limits, pricing, stock, timing
 from apps.deliveries.softs.actions.tendering import unallocated
 from apps.deliveries.softs.limits import CLEARING_HOUSE, HOLDER
 from apps.deliveries.softs.models import CocoaDelivery, CocoaPosition, Direction, TenderedUnit
@@ -154,7 +154,12 @@ def answer_conversion(
         unit = appraiser.pledge(act, offer, position=position, direction=direction)
         if sizes:
             _plan(act, unit, direction, sizes)
-            act.do(offer.warrant, "mark_for_conversion", sizes=sizes)
+            act.do(
+                offer.warrant,
+                "mark_for_conversion",
+                sizes=sizes,
+                due=timing.conversion(position.period, offer.warrant.unit),
+            )
     direction.answer = answer
     direction.save()
     instead = f": {', '.join(warrants)}" * bool(warrants)
@@ -277,4 +282,8 @@ def decide_delay(delivery: CocoaDelivery, act: Act, *, extend: bool, reason: str
         excuse(act, due, "the Conversion Settlement Day was extended")
     delivery.extended = True
     act.open(limits.CONVERSION)
+    source = delivery.tendered()[0].source
+    if source and source.warrant and not (warrant := act.hold(source.warrant)).closed:
+        later = timing.conversion(delivery.period, warrant.unit, extended=True)
+        act.do(warrant, "mark_for_conversion", sizes=warrant.conversion, due=later)
     act.say(f"Settlement moves to the Extended Conversion Settlement Day, {london(delivery.delivery_due_on())}.")

@@ -14,6 +14,7 @@ from apps.members.models import OPERATORS
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import at
 from apps.rulebook.values import jsonable
+from apps.warehousing.fields import only_where
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Choice, Figure, Flag, Reason, Several, Upload
@@ -154,7 +155,9 @@ def deem_documents_accepted(delivery: SugarDelivery, act: Act) -> None:
     fields={
         "documents": Several(Choice(DOCUMENTS), label="Documents at fault", sample=["bills_of_lading"]),
         "reason": Reason(label="In what respects", help_text="You cannot later rely on a ground that you leave out."),
-        "new_discrepancy": Flag(default=False, label="This discrepancy was not in the earlier presentation"),
+        "new_discrepancy": only_where(lambda delivery: delivery.rejected_documents, Flag)(
+            default=False, label="This discrepancy was not in the earlier presentation"
+        ),
     },
     tell=CLEARING_HOUSE,
     **_ANSWER,

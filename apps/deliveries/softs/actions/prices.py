@@ -9,11 +9,11 @@ from apps.deliveries import retiring
 from apps.deliveries.actions import check_tick, take_price
 from apps.deliveries.models import Delivery
 from apps.deliveries.softs import limits, pricing, timing
-from apps.deliveries.softs.fields import only_where
 from apps.deliveries.softs.models import CocoaMonth, DailyMonth, SoftDelivery, WarrantDelivery, context_of
 from apps.members.models import OPERATORS
 from apps.rulebook import Refusal
 from apps.rulebook.families.softs.timetables import tender_dates
+from apps.warehousing.fields import only_where
 from apps.warehousing.models import ROBUSTA, WHEAT
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import ANY, SYSTEM, action

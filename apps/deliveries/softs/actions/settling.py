@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from apps.deliveries.models import BUYER, SELLER
-from apps.deliveries.softs import limits, pricing, stock
+from apps.deliveries.softs import limits, pricing, stock, timing
 from apps.deliveries.softs.limits import CLEARING_HOUSE
 from apps.deliveries.softs.models import CocoaDelivery, SoftDelivery, TenderedUnit, WarrantDelivery, context_of
 from apps.members.models import STAFF, Member
@@ -77,7 +77,8 @@ def _await_conversion(delivery: CocoaDelivery, act: Act, source: TenderedUnit) -
         _carry_failure(delivery, act, limits.NO_CONVERSION, "answer the direction to convert", "EEEE.16(j)", *missed)
         if not act.hold(source.warrant).conversion:
             sizes = {"large": source.direction.large, "standard": source.direction.standard}
-            act.do(source.warrant, "mark_for_conversion", sizes=sizes)
+            due = timing.conversion(delivery.period, source.warrant.unit)
+            act.do(source.warrant, "mark_for_conversion", sizes=sizes, due=due)
 
 
 @action(
