@@ -225,3 +225,15 @@ def test_the_board_shows_what_waits_and_carries_it_into_the_next_week(rehearse):
     for member in ("ALD", "BRK"):
         desk.do("clearing-house", "confirm_payment", member)
     assert "Settled" in desk.browser("exchange").get("/expiry-board/?week=2024-03-15").text
+
+
+def test_while_an_override_waits_it_is_the_only_thing_to_confirm(rehearse):
+    desk = instructed(rehearse, settings={"second_officer": "yes"})
+
+    def due():
+        return [each.key for each in price().deadlines if each.outstanding]
+
+    desk.do("exchange", "override_price", price="170")
+    assert due() == ["override"]
+    desk.do("second-officer", "decline_override")
+    assert due() == ["confirmation"]

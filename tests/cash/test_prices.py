@@ -72,3 +72,8 @@ def test_unofficial_prices_wait_for_the_window_and_for_objections(rehearse):
     assert (official(), gained("ALD")) == (None, 0)
     desk.at("2024-03-13T17:22")
     assert (official(), gained("ALD")) == (Decimal("166.5"), 1500)
+
+
+def test_a_line_of_many_rates_has_its_fault_listed_once(rehearse):
+    loaded = load(rehearse("2024-03-14T18:00"), "Date,USD,JPY,GBP\n2024-03-15,1.1,160,0.85\n", "prices")
+    assert [fault["line"] for fault in loaded.faults] == [2]

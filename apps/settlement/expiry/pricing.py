@@ -163,6 +163,8 @@ def _after_publication(act: Act, record: FinalPrice, time_is_up: bool) -> None:
         act.do(record, "make_final")
     elif record.state != "confirming":
         act.do(record, "ask_second_officer")
+    else:  # it was set aside while an override waited
+        _keep_open(act, record, timing.CONFIRMATION)
 
 
 def _is_doubtful(record: FinalPrice) -> bool:

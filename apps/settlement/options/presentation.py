@@ -54,7 +54,7 @@ describe(
             *_SERIES,
             Fact("customer"),
             *(Fact(name, kind="integer") for name in ("lots", "to_exercise", "to_abandon")),
-            Fact("value", "Worth a lot", kind="money"),
+            Fact("value", "Value of one lot", kind="money"),
             Fact("valued_at"),
             Fact("otherwise", "With no notice"),
         ],

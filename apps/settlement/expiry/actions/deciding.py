@@ -55,6 +55,7 @@ def override_price(record: FinalPrice, act: Act, *, price: Decimal, reason: str)
         raise Refusal("too_early", "A price can be overridden from the last trading day on.", PRICE_RULE)
     record.proposed, record.proposed_by, record.proposed_reason = price, act.user, reason
     if pricing.needs_second_officer(record):
+        act.cancel(timing.CONFIRMATION)
         act.open(timing.OVERRIDE)
         act.say(f"An override to {price:f} is proposed. A second officer must confirm it.")
     else:
