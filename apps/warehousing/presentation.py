@@ -81,7 +81,7 @@ describe(
     Fact("allowances", "Allowances a tonne", "result.allowances", "object", FOR_ALL),
     Fact("to_convert", "To be converted into", lambda row: sizes_in_words(row.conversion) if row.conversion else None),
     Fact("converted_from", get="parent.number"),
-    Related("gradings", "warrants"),
+    Related("gradings", "warrants", without=("commodity", "warrants")),
     Related("depository-orders", "warrants"),
     Related("warrants", "parent", "Converted into"),
 )

@@ -238,6 +238,22 @@ def test_a_rejection_that_fails_leaves_only_arbitration(cocoa, notice, end):
     assert (desk.delivery().state, warrant("S-2").state) == (end, "immobilised")
 
 
+def test_an_early_report_cannot_cut_short_the_claims_on_other_units(cocoa):
+    desk = deliver(allocate(cocoa({"ALD": -2, "BRK": 2}, {"number": "S", "count": 2}), "S-1", "S-2"))
+    desk.do("BRK", "claim", PAIR, warrants=["S-1"])
+    desk.do(HOUSE, "appoint_inspector", PAIR)
+    assert "17:00 BST on Fri 14 Jun" in desk.refused(HOUSE, "report_inspection", PAIR).message
+    desk.do("BRK", "claim", PAIR, warrants=["S-2"])
+    assert desk.do(HOUSE, "report_inspection", PAIR).record.state == "reported"
+
+
+def test_the_clearing_house_is_told_by_when_and_where_to_direct_a_conversion(cocoa):
+    desk = cocoa({"ALD": -10, "BRK": 5, "CED": 5}, {"number": "L", "unit": "large"})
+    desk.do("ALD", "tender", warrants=["L"])
+    assert due(DeliveryMonth.objects.get(), "direction") == "2024-05-16 16:00"
+    assert position("ALD").reference in desk.at("2024-05-16T10:30").refused(HOUSE, "allocate").message
+
+
 def test_a_missing_setting_is_named_and_euro_allowances_are_converted(cocoa):
     desk = cocoa({"ALD": -1, "BRK": 1}, {"number": "S1", "allowances": {"slaty": "-10"}}, product="euro-cocoa")
     desk.do("ALD", "tender", warrants=["S1"])

@@ -48,6 +48,25 @@ def test_a_days_tenders_are_shared_pro_rata_and_leave_the_open_position(rehearse
     assert "own EDSP" in desk.at("2024-05-24T13:00").refused(HOUSE, "enter_final_price", price="3000").message
 
 
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_duty_on_an_early_tender_is_reckoned_again_when_its_edsp_is_known(rehearse, by_hand):
+    """The first notice day is 25 April, and the duty is on the EDSP of the 30th."""
+    more = {"prices": {"2024-04-25": "3000"}, "settings": {"robusta_average_rent": "8", "robusta_duty_rate": "2"}}
+    held = script(ROBUSTA, "3000", {"ALD": -1, "BRK": 1}, [{"number": "R", "duty": "unpaid"}], **more)
+    desk = rehearse("2024-04-25T10:00", **held)
+    desk.do("ALD", "tender", warrants=["R"])
+    desk.at("2024-04-25T12:30").do(HOUSE, "allocate")
+    assert desk.delivery().invoice.amount == 30000 - 600
+    desk.at("2024-04-29T18:00")
+    if by_hand:
+        month = DeliveryMonth.fetch(DeliveryMonth.objects.get().pk)
+        desk.do(HOUSE, "enter_edsp", month, tender_day="2024-04-30", price="3100")
+    else:
+        settlement = {"day": date(2024, 4, 29), "product": ROBUSTA, "period": "2024-05", "price": Decimal(3100)}
+        record_prices(Act.unattached(), [settlement], "Sample prices")
+    assert (desk.delivery().price, desk.delivery().invoice.amount) == (3000, 30000 - 620)
+
+
 def test_a_corrected_edsp_reissues_the_invoice_and_leaves_the_contract_price_whole(rehearse):
     prices, stock = {"2024-05-02": "3000", "2024-04-30": "2900"}, [{"number": "R", "duty": "unpaid"}]
     desk = rehearse("2024-05-02T10:00", **script(ROBUSTA, "2950", {"ALD": -1, "BRK": 1}, stock, prices=prices))

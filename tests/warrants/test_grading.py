@@ -115,6 +115,16 @@ def test_a_member_is_warned_when_regrading_opens_and_a_second_grading_lasts_a_ye
     )
 
 
+def test_many_units_that_lapse_together_make_few_messages_but_keep_their_deadlines(room):
+    desk = room(
+        warrants=[{"number": "C", "count": 6, "member": "ALD", "commodity": "cocoa", "graded_on": "2023-11-20"}]
+    )
+    assert told(desk.at("2024-04-02T09:00"), "ALD").count("last day for 6 of your units") == 3
+    assert {due(warrant(f"C-{n + 1}"), "regrading") for n in range(6)} == {"2024-05-31 23:59"}
+    assert told(desk.at("2024-06-01T09:00"), "ALD").count("grading has lapsed") == 3
+    assert warrant("C-6").journal.filter(code="warrant.note_lapse").exists()
+
+
 @pytest.mark.parametrize("fumigated", [True, False])
 def test_infested_cocoa_is_graded_but_suspended(room, fumigated):
     desk = room("C1")

@@ -129,7 +129,20 @@ def test_a_seller_may_decline_over_a_quarter_of_the_containers_in_a_week(sugar):
         "41 or 42"
         in desk.at("2024-05-13T09:00").refused("ALD", "record_loading", PAIR, containers=43, **weights).message
     )
+    kilograms = weights | {"net_weights": ["999800"]}
+    assert "about 1000" in desk.refused("ALD", "record_loading", PAIR, containers=42, **kilograms).message
     assert failures() == [("stuffing", "seller")] * 2
+
+
+def test_the_smallest_shipment_of_a_small_tender_cannot_be_declined(sugar):
+    """Five lots are the fewest that fill ten containers of 24 tonnes."""
+    desk = sugar({"ALD": -11, "BRK": 11}, product=CONTAINERS)
+    desk.do("ALD", "tender", lots=11, port="Antwerp", stuffing_rate=24)
+    desk.at("2024-04-16T13:30").do(HOUSE, "determine_port")
+    desk.do(HOUSE, "allocate")
+    assert "fewer than 10" in desk.refused("BRK", "nominate", PAIR, delivery_day="2024-05-10", lots=4).message
+    assert "may decline" not in desk.do("BRK", "nominate", PAIR, delivery_day="2024-05-10", lots=5).text
+    assert "may decline" in desk.do("BRK", "nominate", f"{PAIR}#2", delivery_day="2024-05-17").text
 
 
 def test_force_majeure_is_forfeited_without_evidence_and_a_new_port_needs_a_new_nomination(sugar):

@@ -131,6 +131,10 @@ class CocoaBook(WarrantBook):
             message = f"A seller can change its answer to a direction until {london(answers)}."
             raise Refusal("too_early", message, "FFFF.5")
 
+    def deliver(self, seller: Any, parcel: Units | None, buyer: Any, lots: int) -> None:
+        self.act.cancel(limits.DIRECTION)
+        super().deliver(seller, parcel, buyer, lots)
+
     def solve(self) -> allocation.Proposal:
         """The largest units first. They nest, so any placing of them leaves room for the smaller, if one does."""
         parcels, buyers = self.problem()
@@ -154,7 +158,13 @@ class CocoaBook(WarrantBook):
         room = [(whole - had) // size for whole, had in zip(lots, given, strict=True)]
         if count > sum(room):
             message = f"The buyers can take only {sum(room)} of the {count} units of {size} lots whole."
-            raise Refusal("conversion_needed", f"{message} Direct the conversion of {count - sum(room)}.", "EEEE.12(c)")
+            held = {
+                f"{each.reference} ({each.account})" for each, units in self.sellers if units and units.size == size
+            }
+            message += (
+                f" Direct the conversion of {count - sum(room)}, on the seller's position: {', '.join(sorted(held))}."
+            )
+            raise Refusal("conversion_needed", message, "EEEE.12(c)")
         asked = [
             min(most, max(sum(each["lots"] // size for each in buyer.clients) - had // size, 0))
             if buyer.clients

@@ -38,6 +38,15 @@ on_any, on_warrants, on_cocoa, on_sugar = (
 
 _ALLOCATE = ("allocation", "Allocate the tenders")
 COCOA_ALLOCATION = TimeLimit(CocoaMonth, *_ALLOCATE, "FFFF.5", CLEARING_HOUSE, fixed("allocation_deadline"))
+DIRECTION = TimeLimit(
+    CocoaMonth,
+    "direction",
+    "Direct the conversion of any unit that no buyer can take whole",
+    "FFFF.4",
+    CLEARING_HOUSE,
+    fixed("conversion_direction_deadline"),
+    "right",
+)
 SUGAR_ALLOCATION = TimeLimit(
     SugarMonth,
     "allocation",

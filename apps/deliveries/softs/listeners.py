@@ -1,11 +1,13 @@
 from apps.contracts.actions.periods import PRICED
 from apps.contracts.models import ContractPeriod
+from apps.contracts.prices.table import PUBLISHED
 from apps.deliveries.actions import check_tick
 from apps.deliveries.families import Family
 from apps.deliveries.models import Delivery
-from apps.deliveries.softs import models, stock
+from apps.deliveries.softs import models, pricing, stock
 from apps.deliveries.softs.actions.prices import reprice_month
 from apps.rulebook import Refusal
+from apps.rulebook.calendars import DAY
 from apps.rulebook.families.softs.terms import AnyDayTender, CocoaTerms, RobustaTerms, SugarTerms, WheatTerms
 from apps.workflow.acts import Act
 from apps.workflow.events import EVERY_EVENT, Event, guard, on
@@ -22,6 +24,16 @@ def take_the_final_price(event: Event) -> None:
     if isinstance(period.terms, CocoaTerms | SugarTerms):
         check_tick(period.terms, period.final_price, period.terms.price_rounding.rule)
         reprice_month(period, event.act, event.data.get("reason", "The EDSP is known."))
+
+
+@on(PUBLISHED)
+def reckon_the_duty(event: Event) -> None:
+    """For robusta that was invoiced before the EDSP for its import duty was known."""
+    under_way = models.RobustaDelivery.objects.filter(variant=models.RobustaDelivery._meta.label_lower, closed_at=None)
+    for month in models.RobustaMonth.loaded().filter(period__in=under_way.values("period")).order_by("period"):
+        day = pricing.duty_day(month.period)
+        if str(day) not in month.prices and (price := pricing.duty_edsp(month.period, day - DAY)) is not None:
+            event.act.do(month, "take_duty_edsp", price=price)
 
 
 @guard

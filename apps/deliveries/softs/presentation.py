@@ -76,7 +76,6 @@ def _stock(position: WarrantPosition, viewer: Viewer) -> Iterator[dict[str, Any]
             "warrant": offer.warrant,
             "lots": offer.lots,
             "tenderable": not offer.faults,
-            "currency": priced.get("currency"),
             "amount": priced.get("amount"),
             "working": offer.why_not or "; ".join(lines) or getattr(answer, "message", ""),
         }
@@ -123,11 +122,9 @@ describe(
             Fact("warrant", kind="link"),
             Fact("lots", kind="integer"),
             Fact("tenderable", kind="boolean"),
-            Fact("currency"),
             Fact("amount", "Invoice", kind="money"),
             Fact("working", "Made up of, or why not"),
         ],
-        wide=True,
     ),
     Download("tenders", "Tenderable stock (CSV)", _file_of_tenders, "csv", when=lambda row: row.untendered_lots),
 )

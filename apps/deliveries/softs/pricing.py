@@ -64,6 +64,17 @@ UNPAID_RENT = Reading(
     "KKKK.4(c), KKKK.7(a)",
     "Unpaid Rent is deducted from what the seller gets, and goes to the storekeeper. The buyer pays the full value.",
 )
+EARLY_DUTY = Reading(
+    "robusta-early-duty",
+    "GGGG.7(a)",
+    "Notice days begin before the day whose EDSP sets the import duty. Until that is known, the tender day's EDSP "
+    "stands in for it. The invoice is then reissued.",
+)
+REPAID_FROM = Reading(
+    "cocoa-repayment-from-bulk",
+    "EEEE.23(c)(vii)",
+    "For a unit converted from bulk, interest on a repayment runs from its own, later day of settlement.",
+)
 
 
 def duty_day(period: ContractPeriod) -> date:
@@ -108,15 +119,25 @@ def _cocoa_inputs(period: ContractPeriod, goods: dict[str, Any]) -> dict[str, An
     }
 
 
-def _robusta_inputs(period: ContractPeriod, goods: dict[str, Any]) -> dict[str, Any]:
-    ctx, inputs = context_of(period), {}
+def duty_edsp(period: ContractPeriod, day: date) -> Decimal | None:
+    """None while it is still to come, for a tender on an earlier day."""
+    try:
+        return edsp(period, ROBUSTA, duty_day(period))
+    except Refusal:
+        if day < duty_day(period):
+            return None
+        raise
+
+
+def _robusta_inputs(period: ContractPeriod, goods: dict[str, Any], day: date) -> dict[str, Any]:
+    ctx, inputs = context_of(period), dict[str, Any]()
     if ctx.terms.rent_by == "months":
         if goods["monthly_rent"] is None:
             raise Refusal("missing_setting", "The warehouse has not published its rent.", "GGGG.6(b)(ii)")
         inputs["warehouse_rent"] = Decimal(goods["monthly_rent"]) * Decimal(goods["gross_weight"])
     dutiable = goods["duty"] != "exempt" and goods["delivery_area"] not in ctx.terms.duty_free_areas
     if dutiable and (rate := ctx.require(DUTY_RATE)):
-        inputs |= {"duty_rate": rate, "duty_edsp": edsp(period, ROBUSTA, duty_day(period))}
+        inputs |= {"duty_rate": rate, "duty_edsp": duty_edsp(period, day)}
     return inputs
 
 
@@ -131,8 +152,11 @@ def price_unit(
     given = {**for_the_rulebook(goods), "final_price": price, **more}
     if commodity == COCOA:
         return period.calculate("invoice", given | _cocoa_inputs(period, goods))
-    given["tender_day"] = day
-    return period.calculate("invoice", given | (_robusta_inputs(period, goods) if commodity == ROBUSTA else {}))
+    given |= {"tender_day": day, **(_robusta_inputs(period, goods, day) if commodity == ROBUSTA else {})}
+    if given.get("duty_edsp", price) is not None:
+        return period.calculate("invoice", given)
+    answer = period.calculate("invoice", given | {"duty_edsp": price})
+    return Answer(answer.result, [*answer.working, Line(EARLY_DUTY.text, EARLY_DUTY.rule, "reading")])
 
 
 def interest_rate(period: ContractPeriod) -> Decimal:
@@ -230,6 +254,8 @@ def repayment(delivery: CocoaDelivery) -> Answer:
         bill.add(f"{unit}: Invoicing amount", "As it was paid", unit.amount, rule)
     paid = sum(unit.amount for unit in rejected)
     ctx.rely_on(cocoa_invoice.DAY_BASIS)
+    if delivery.converted_from == "bulk":
+        ctx.rely_on(REPAID_FROM)
     bill.add(
         "Interest", f"{paid:f} × {rate:f}% × {days} days ÷ {basis}", Fraction(paid * rate * days) / (100 * basis), rule
     )

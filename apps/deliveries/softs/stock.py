@@ -185,7 +185,9 @@ def stock_field(**options: Any) -> Several:
 def _counts_for(position: Any) -> str:
     day = timing.tender_day_for(position.period, clock.now(), early_ok=True)
     closes = timing.tender_closes(position.period, day)
-    return f"This is for the tender day {london(day)}, whose tenders close at {london(closes)}."
+    ceases = position.period.instant("trading_ceases")
+    opens = f"open at {london(ceases)} and " if position.commodity == COCOA and clock.now() < ceases else ""
+    return f"This is for the tender day {london(day)}, whose tenders {opens}close at {london(closes)}."
 
 
 class TenderField(Several):

@@ -13,6 +13,7 @@ for _phase in (
     "grading",
     "results",
     "appeals",
+    "lapsing",
     "stock",
 ):
     import_module(f"{__name__}.{_phase}")

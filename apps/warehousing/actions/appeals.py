@@ -68,6 +68,7 @@ def appeal(grading: Grading, act: Act, *, reason: str) -> str | None:
     meets=limits.FFA_APPEAL,
     when=_unused(limits.FFA_APPEAL),
     otherwise="This appeal is made once, and only for a bulk unit that was tested for free fatty acids.",
+    minor=True,
 )
 def appeal_ffa(grading: Grading, act: Act, *, reason: str) -> None:
     """Only that test is done again, on the sealed sample. The other figures stand. No tender until then."""

@@ -1,11 +1,10 @@
-"""A panel's result, what it does to the warrant, and its lapse."""
+"""A panel's result, and what it does to the warrant."""
 
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from apps.members.models import STAFF
 from apps.rulebook import Refusal
 from apps.rulebook.families.softs import cocoa, robusta
 from apps.rulebook.values import jsonable
@@ -15,8 +14,9 @@ from apps.warehousing.actions.grading import drop_application
 from apps.warehousing.actions.issuing import watch_grading
 from apps.warehousing.actions.keeping import suspend_for
 from apps.warehousing.fields import only_where
-from apps.warehousing.models import COCOA, HOLDER, PANEL, ROBUSTA, CocoaGrading, Grading, RobustaGrading, Warrant
+from apps.warehousing.models import COCOA, PANEL, ROBUSTA, CocoaGrading, Grading, RobustaGrading, Warrant
 from apps.warehousing.terms import terms_on
+from apps.workflow import clock
 from apps.workflow.access import INSIDERS
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
@@ -41,7 +41,12 @@ def _percent(label: str, sample: str | None, **options: Any) -> Figure:
     return _figure(f"{label}, %", sample, 100, **options)
 
 
-_ForBulk = only_where(lambda grading: grading.warrants.filter(unit="bulk").exists(), Figure)
+def _tested_for_ffa(grading: Grading) -> bool:
+    terms = terms_on(COCOA, grading.graded_on or clock.today())
+    return "ffa" in terms.quality and grading.warrants.filter(unit="bulk").exists()
+
+
+_ForBulk = only_where(_tested_for_ffa, Figure, needed=True)
 
 
 def _for_ffa(name: str) -> bool:
@@ -123,8 +128,8 @@ def record_result(
 ) -> str:
     """Any one grader records it for the panel. Whether the unit is tenderable follows from the figures."""
     _check_panel(grading, act)
-    (warrant,), terms = grading.goods(), terms_on(COCOA, grading.graded_on or act.today)
-    if (figures["ffa"] is None) == (warrant.unit == "bulk" and "ffa" in terms.quality):
+    (warrant,) = grading.goods()
+    if figures["ffa"] is not None and not _tested_for_ffa(grading):
         raise Refusal.of_field("ffa", "Free fatty acids are tested for every bulk unit, and no other.", "EEEE.4(g)")
     named = {each["name"].lower(): each["amount"] for each in allowances}
     if len(named) < len(allowances):
@@ -234,15 +239,3 @@ def take_result(warrant: Warrant, act: Act, *, grading: Grading, infested: bool)
     act.open(limits.FUMIGATION)
     act.text += " It is suspended for live infestation."
     return state
-
-
-@action(Warrant, "The grading will lapse", rule="GWP E 1.10.2", by=SYSTEM, audience=(HOLDER, *STAFF))
-def warn_of_lapse(warrant: Warrant, act: Act) -> None:
-    assert warrant.valid_to
-    act.open(limits.REGRADING)
-    act.say(f"The grading lapses after {london(warrant.valid_to)}. You can now apply to have the unit graded again.")
-
-
-@action(Warrant, "The grading has lapsed", rule="EEEE.3(e)(ii)", by=SYSTEM)
-def note_lapse(warrant: Warrant, act: Act) -> None:
-    act.say("The grading has lapsed. The unit cannot be tendered until it is graded again.")

@@ -176,6 +176,15 @@ def appoint_inspector(delivery: CocoaDelivery, act: Act, *, inspector: Provider 
 )
 def report_inspection(delivery: CocoaDelivery, act: Act, *, findings: str, report: Any) -> None:
     """The facts in the report bind both parties, save for fraud or manifest error."""
+    claimed, right = (
+        {number for each in delivery.claims for number in each["warrants"]},
+        delivery.deadline("acceptance"),
+    )
+    if right and right.outstanding and act.at <= right.due_at and len(claimed) < delivery.units.count():
+        message = (
+            f"The buyer can claim on the other units until {london(right.due_at)}. Report on all claims after that."
+        )
+        raise Refusal("too_early", message, "EEEE.16(i)")
     delivery.reported_on = act.today
     act.cancel(limits.ACCEPTANCE)
     for party in PARTIES:

@@ -9,7 +9,7 @@ from apps.deliveries import retiring
 from apps.deliveries.actions import check_tick, take_price
 from apps.deliveries.models import Delivery
 from apps.deliveries.softs import limits, pricing, timing
-from apps.deliveries.softs.models import CocoaMonth, DailyMonth, SoftDelivery, WarrantDelivery, context_of
+from apps.deliveries.softs.models import CocoaMonth, DailyMonth, RobustaMonth, SoftDelivery, WarrantDelivery, context_of
 from apps.members.models import OPERATORS
 from apps.rulebook import Refusal
 from apps.rulebook.families.softs.timetables import tender_dates
@@ -20,6 +20,7 @@ from apps.workflow.declarations import ANY, SYSTEM, action
 from apps.workflow.fields import Day, Figure, Prose
 
 RULE = "GGGG.9, KKKK.6"
+DUTY_KNOWN = "The EDSP on which import duty is reckoned is known."
 _Quote = only_where(lambda month: month.commodity == WHEAT, Figure)
 
 
@@ -60,8 +61,16 @@ def enter_edsp(
     if tender_day != timing.next_tender_day(period):
         act.keep_open()
     act.say(f"The EDSP for {london(tender_day)} is {price}" + (f", and not {before}." if before else "."))
-    if before:
-        act.afterwards(lambda: reprice_month(period, act, reason))
+    if before or (month.commodity == ROBUSTA and tender_day == pricing.duty_day(period)):
+        act.afterwards(lambda: reprice_month(period, act, reason or DUTY_KNOWN))
+
+
+@action(RobustaMonth, "The EDSP for import duty is known", rule="GGGG.7(a)", by=SYSTEM, source=ANY)
+def take_duty_edsp(month: RobustaMonth, act: Act, *, price: Decimal) -> None:
+    day, act.quiet = pricing.duty_day(month.period), True
+    month.prices[str(day)] = str(price)
+    act.say(f"Import duty is reckoned on the EDSP for {london(day)}, which is {price}.")
+    act.afterwards(lambda: reprice_month(month.period, act, DUTY_KNOWN))
 
 
 @action(

@@ -17,6 +17,7 @@ from apps.rulebook.allocation.book import counted
 from apps.rulebook.calendars import DAY, at, london_date
 from apps.rulebook.dates import Dates
 from apps.rulebook.families.softs import checks, sugar
+from apps.rulebook.register import Reading
 from apps.rulebook.values import jsonable
 from apps.workflow import clock
 from apps.workflow.acts import Act, london
@@ -25,6 +26,11 @@ from apps.workflow.fields import Day, Figure, Lots, Prose, Reason, Several, Text
 from apps.workflow.lateness import excuse
 
 _CARRIED = ("period", "price", "location", "origin", "stuffing_rate", "force_majeure")
+Reading(
+    "containers-small-tender",
+    "XXXXXX.3(a)(viii), XXXXXX.3(a)(ix)",
+    "Where a quarter of the tender is less than the smallest shipment, the buyer can require that shipment in a week.",
+)
 
 
 def await_nomination(delivery: SugarDelivery, act: Act) -> str:
@@ -87,7 +93,9 @@ def _beyond_a_quarter(delivery: SugarDelivery, day: date, lots: int) -> bool:
     whole = delivery.lots + sum(count for _, count in shipments)
     weeks = [(day - back * DAY, day + (6 - back) * DAY) for back in range(7)]
     most = max(sum(count for on, count in shipments if on and start <= on <= end) for start, end in weeks)
-    return bool(most + lots > whole * delivery.period.terms.weekly_share)
+    terms = delivery.period.terms
+    smallest = (terms.least_containers - 1) * delivery.stuffing_rate // terms.lot_size + 1
+    return bool(most + lots > max(whole * terms.weekly_share, smallest))
 
 
 def _suggested_day(delivery: SugarDelivery) -> date:
@@ -280,6 +288,10 @@ def record_loading(
         if containers not in counts:
             message = f"At this Stuffing Rate the shipment is {' or '.join(map(str, sorted(set(counts))))} containers."
             raise Refusal.of_field("containers", message, "XXXXXX.2")
+        nominal = delivery.lots * delivery.period.terms.lot_size
+        if not nominal / 2 <= sum(net_weights) <= nominal * 2:  # the rule has no tolerance: this catches only a slip
+            message = f"These come to {sum(net_weights):f} tonnes, but the shipment is about {nominal:f}. Give tonnes."
+            raise Refusal.of_field("net_weights", message, "WWWWWW.8(a)")
     due = delivery.deadline(limits.LOADING.key)
     if due and due.enforced_in and at(bill_of_lading_date, "00:00") <= due.due_at:
         excuse(act, due, f"the bill of lading is dated {london(bill_of_lading_date)}")

@@ -75,7 +75,7 @@ def _declare_opening(month_model: Any, position_model: Any, *first: TimeLimit) -
         return state
 
 
-_declare_opening(CocoaMonth, CocoaPosition, limits.COCOA_ALLOCATION)
+_declare_opening(CocoaMonth, CocoaPosition, limits.DIRECTION, limits.COCOA_ALLOCATION)
 _declare_opening(DailyMonth, DailyPosition)
 _declare_opening(SugarMonth, SugarPosition, limits.PORT_REVIEW, limits.SUGAR_ALLOCATION)
 declare_allocation(CocoaMonth, CocoaBook, limits.COCOA_ALLOCATION)
