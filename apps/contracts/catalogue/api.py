@@ -5,14 +5,16 @@ from rest_framework.response import Response
 
 from apps.contracts.catalogue import reading
 from apps.contracts.reference import reference, reference_data
-from apps.portal.api.schema import many, thing
+from apps.portal.api.schema import TEXT, WHOLE, many, thing
 from apps.portal.api.views import View
 from apps.rulebook import answer_request
 from apps.rulebook.values import jsonable
 
 _OBJECT = {"type": "object"}
 _REQUEST = {**thing("calc", "product", "period", input=_OBJECT), "required": ["calc", "product", "period"]}
-_PRODUCT = thing("id", "name", "section", "kind", "settlement", "period")
+_PRODUCT = thing("id", "name", "section", "kind", "settlement", "period", "unit")
+_PRODUCT["properties"] |= {key: {**TEXT, "nullable": True} for key in ("currency", "lot_size", "tick")}
+_IN_FULL = thing(**_PRODUCT["properties"], calcs=many(TEXT), versions=many(_OBJECT), inputs=_OBJECT)
 
 
 class Products(View):
@@ -28,7 +30,7 @@ class Products(View):
 
 
 class Product(View):
-    @extend_schema(summary="A product's terms, and the input of each of its calcs", responses={200: _PRODUCT})
+    @extend_schema(summary="A product's terms, and the input of each of its calcs", responses={200: _IN_FULL})
     def get(self, request: Any, product: str) -> Response:
         return Response(reading.in_full(product))
 
@@ -48,7 +50,7 @@ class Calculations(View):
 class ReferenceFile(View):
     @extend_schema(
         summary="The closures, settings and versions of terms, for `--reference`",
-        responses={200: thing(closures=many(_OBJECT), settings=many(_OBJECT), versions=many(_OBJECT))},
+        responses={200: thing(format=WHOLE, closures=many(_OBJECT), settings=many(_OBJECT), versions=many(_OBJECT))},
     )
     def get(self, request: Any) -> Response:
         return Response(jsonable(reference_data()))

@@ -179,7 +179,8 @@ def _paths(collection: Collection) -> Iterator[tuple[str, Schema]]:
     yield f"{slug}/{{id}}/", _operation("get", slug, "One, in full", {"200": answer("Found", ref(name))}, [ID])
     models = collection.model.variants() if reading.holds_records(collection) else []
     for download in {each.name: each for model in models for each in parts_of(model, Download)}.values():
-        yield f"{slug}/{{id}}/downloads/{download.name}/", _operation("get", slug, download.label, {"200": FILE}, [ID])
+        file = answer("The file", KINDS["object"]) if download.extension == "json" else FILE
+        yield f"{slug}/{{id}}/downloads/{download.name}/", _operation("get", slug, download.label, {"200": file}, [ID])
     by_route = defaultdict(list)
     for each in dict.fromkeys(action for model in models for action in actions_of(model).values() if action.by):
         by_route[f"{slug}/{'' if each.opens else '{id}/'}{each.name}/"].append(each)
