@@ -4,9 +4,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from apps.compliance.models import Offence
+from apps.compliance.models import Fine, Offence
 from apps.contracts.reference import reference
 from apps.deliveries.models import Delivery
+from apps.deliveries.softs.fields import only_where
 from apps.rulebook import Refusal
 from apps.rulebook.register import Reading, Setting
 from apps.rulebook.rounding import money
@@ -64,31 +65,43 @@ class Assessment(NamedTuple):
     working: str
 
 
+def _takes(record: Offence | Fine, name: str) -> bool:
+    category = (record.offence if isinstance(record, Fine) else record).item.partition(".")[0]
+    return name in {"1": ("lots", "usd_rate"), "3": ()}.get(category, ("fixed_for", "days"))
+
+
+def _if_taken(name: str, kind: Any) -> Any:
+    return only_where(lambda record: _takes(record, name), kind)
+
+
 def assessment_fields() -> dict[str, Any]:
     return {
-        "lots": Lots(required=False, label="Lots affected", help_text="Category 1. By default, the whole delivery."),
-        "usd_rate": Figure(
+        "lots": _if_taken("lots", Lots)(
+            required=False, label="Lots affected", help_text="Category 1. By default, the whole delivery."
+        ),
+        "usd_rate": _if_taken("usd_rate", Figure)(
             required=False,
             min_value=Decimal("0.000001"),
             label="One US dollar in the contract's currency",
             help_text="Category 1, for its minimum, where the contract is not in dollars.",
         ),
-        "fixed_for": Choice(
+        "fixed_for": _if_taken("fixed_for", Choice)(
             {"utility_contract": "A utility contract", "efp_report": "An EFP or EFS report"},
             required=False,
             label="Fine set by notice for",
             help_text="Only for an offence outside the Schedule.",
         ),
-        "days": Whole(required=False, min_value=1, max_value=366, help_text="Where that notice fines for each day."),
+        "days": _if_taken("days", Whole)(
+            required=False, min_value=1, max_value=366, help_text="Where that notice fines for each day."
+        ),
     }
 
 
 def assess(offence: Offence, act: Act, given: dict[str, Any]) -> Assessment:
     """`given` holds the values of `assessment_fields`."""
     category = offence.item.partition(".")[0]
-    read = {"1": ("lots", "usd_rate"), "3": ()}.get(category, ("fixed_for", "days"))
     for name in assessment_fields():
-        if given[name] is not None and name not in read:
+        if given[name] is not None and not _takes(offence, name):
             raise Refusal.of_field(name, "This does not apply to the fine for this offence. Leave it empty.", "E.10")
     if category == "1":
         return _serious(offence, given["lots"], given["usd_rate"])

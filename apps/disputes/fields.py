@@ -68,14 +68,17 @@ def directions_field(*kinds: str, kind: Choice | None = None, help_text: str = "
     return Several(row, max_length=10, help_text=help_text, **(options or {"default": list}))
 
 
+_COLUMN_WORDS = {"deliver_by": "day to deliver by", "against": "party that pays", "text": "terms"}
+
+
 def check_directions(directions: list[dict[str, Any]], rule: str) -> None:
     seen = set()
     for number, direction in enumerate(directions):
         label, needed, optional = KINDS[direction["kind"]]
         for name, value in direction.items():
-            given, words = value not in (None, ""), name.replace("_", " ")
+            given, words = value not in (None, ""), _COLUMN_WORDS.get(name, name)
             if not given and name in needed:
-                raise Refusal.of_field(f"directions.{number}.{name}", f"“{label}” needs this ({words}).", rule)
+                raise Refusal.of_field(f"directions.{number}.{name}", f"“{label}” needs the {words}.", rule)
             if given and name not in ("kind", *needed, *optional):
                 raise Refusal.of_field(f"directions.{number}.{name}", f"“{label}” takes no {words}.", rule)
         if (place := (direction["kind"], direction["against"] if "against" in needed else "")) in seen:

@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import Q
 
 from apps.contracts.presentation import MARKET
+from apps.deliveries.directions import currency_of
 from apps.deliveries.models import BUYER, SELLER, Delivery, DeliveryMonth, DeliveryPosition
 from apps.disputes import documents, effects
 from apps.disputes.actions.appealing import APPEALABLE, GROUNDS
@@ -58,6 +59,10 @@ def _about(case: Case) -> list[str]:
     return [kind.replace("_", " ") for kind in case.about]
 
 
+def _hyphenated(case: Case, kinds: list[str]) -> list[str]:
+    return [kind.replace("non ", "non-") for kind in kinds]
+
+
 def _offer(case: Case) -> str:
     return " ".join(f"{case.name_of(side)}: {offer['terms']}" for side, offer in case.offers.items())
 
@@ -69,13 +74,14 @@ describe(
     Fact("contract", get=lambda case: str(case.matter.period), listed=True),
     Fact(SELLER, get=lambda case: case.name_of(SELLER), listed=True),
     Fact(BUYER, get=lambda case: case.name_of(BUYER), listed=True),
-    Fact("about", get=_about, kind="list", listed=True),
+    Fact("about", get=_about, kind="list", listed=True, display=_hyphenated),
     Fact("opened_at", "Opened", kind="instant", listed=True),
     Fact("lots", get="matter.lots", kind="integer"),
     Fact("price", "Contract price", "delivery.price", "decimal"),
     Fact("delivery_stage", get="subject.state_label"),
     Fact("continued_in", get="docket.continued_in", kind="list"),
     Fact("withheld", get=lambda case: case.withheld or None, kind="money"),
+    Fact("withheld_currency", "Withheld in", lambda case: currency_of(case.subject) if case.withheld else None),
     Fact("urgent", get=lambda case: case.urgent or None, kind="boolean"),
     Fact("forum", "Heard by"),
     Fact("offer", "Terms to confirm", _offer),
@@ -152,7 +158,7 @@ describe(
         [
             Fact("case", get=lambda case: case, kind="link"),
             Fact("member", get="position.account.member.code"),
-            Fact("about", get=_about, kind="list"),
+            Fact("about", get=_about, kind="list", display=_hyphenated),
             Fact("state", get="state_label"),
         ],
     ),

@@ -42,7 +42,7 @@ class ReferenceAdmin(KeptByStaff, admin.ModelAdmin[Any]):
     pass
 
 
-class AccountInline(KeptByStaff, admin.TabularInline[Account, Member]):
+class AccountInline(KeptByStaff, admin.StackedInline[Account, Member]):
     model = Account
     extra = 0
 

@@ -96,6 +96,7 @@ Collection(
         Filter("category", "member__category", dict(Category.choices)),
     ],
     "Each firm's category, privileges, clearing arrangements and standing. A firm sees itself and whom it clears for.",
+    followed_by=(Role.APPLICANT,),
 )
 
 describe(
@@ -122,7 +123,7 @@ Collection(
 describe(
     Change,
     Fact("member", get="membership.member.code", listed=True),
-    Fact("subject", get=lambda row: Change.SUBJECTS.get(row.subject, "Its membership"), listed=True),
+    Fact("subject", "About", get=lambda row: Change.SUBJECTS.get(row.subject, "Its membership"), listed=True),
     Fact("sought", "Asks to be", _varied(electing.words)),
     Fact("particulars"),
     Fact("new_name"),
@@ -130,7 +131,13 @@ describe(
     Related("membership-decisions", "change", without=("firm", "outcome", "published_at")),
 )
 Collection(
-    "membership-changes", Change, "Requests for a change", "Membership", (), [Filter("member", "membership__code")]
+    "membership-changes",
+    Change,
+    "Requests for a change",
+    "Membership",
+    (),
+    [Filter("member", "membership__code")],
+    followed_by=(Role.MEMBER,),
 )
 
 describe(
@@ -153,4 +160,5 @@ Collection(
     (Role.DIRECTOR, Role.SECRETARY, Role.PANELLIST),
     about="Decisions of the Directors that an applicant or a Member may ask them to reconsider, and then appeal.",
     followed=True,
+    followed_by=(Role.MEMBER, Role.APPLICANT),
 )

@@ -165,6 +165,8 @@ class Collection:
     about: str = ""
     related: tuple[str, ...] = ()  # for a model that is not a Record, what to join
     followed: bool = False  # a party's first page shows those that wait for someone else
+    followed_by: tuple[str, ...] = ()  # roles for which it does so in any case, with or without a place in their menu
+    queues: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # role -> stages that await it with no deadline
 
     def __post_init__(self) -> None:
         COLLECTIONS[self.slug] = self

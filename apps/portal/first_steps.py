@@ -15,13 +15,14 @@ class FirstStep:
     url_name: str
     is_done: Callable[[], bool]
     url_args: tuple[str, ...] = ()
+    query: str = ""  # what its form starts with
 
     def __post_init__(self) -> None:
         _STEPS.append(self)
 
     @property
     def url(self) -> str:
-        return reverse(self.url_name, args=self.url_args)
+        return reverse(self.url_name, args=self.url_args) + self.query
 
 
 _STEPS: list[FirstStep] = []

@@ -14,13 +14,15 @@ FirstStep(
 )
 FirstStep(
     "Give each member a login",
-    "Tick “Firm's administrator”, and that person invites the rest.",
+    "Make it the firm's administrator, and that person invites the rest.",
     "admin:members_user_add",
     lambda: User.objects.filter(role=Role.MEMBER).exists(),
+    query="?is_administrator=1",
 )
 FirstStep(
     "Add a login for the Exchange",
     "You act for the clearing house. Some steps, such as publishing a list of deliverable bonds, are the Exchange's.",
     "admin:members_user_add",
     lambda: User.objects.filter(role=Role.EXCHANGE).exists(),
+    query=f"?role={Role.EXCHANGE}",
 )

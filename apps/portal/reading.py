@@ -10,7 +10,7 @@ import django_filters
 from django.db.models import QuerySet
 from django.http import Http404
 
-from apps.members.models import User
+from apps.members.models import Role, User
 from apps.portal.describing import COLLECTIONS, Collection, Fact, Related, Table, Viewer, shown
 from apps.portal.summaries import summary
 from apps.rulebook import Refusal
@@ -199,12 +199,26 @@ def due(record: Record, viewer: Viewer) -> list[Deadline]:
     return [each for each in outstanding if viewer.sees((*limit_of(record, each).audience, each.capacity))]
 
 
+def recorded_by(record: Record, deadline: Deadline, viewer: Viewer) -> str:
+    """Who records this, if it is the viewer's to do but has no form of theirs: a payment, a loading, a transfer."""
+    steps = [each for each in actions_of(type(record)).values() if each.by and each.meets_key(deadline.key)]
+    if not steps or any(viewer.sees(each.takers(record)) for each in steps):
+        return ""
+    taker = steps[0].takers(record)[0]
+    return "the Exchange" if taker == Role.EXCHANGE else f"the {_office(taker).lower()}"
+
+
+def _office(capacity: str) -> str:
+    return Role(capacity).label if capacity in Role.values else capacity.replace("_", " ")
+
+
 @dataclass
 class Task:
     deadline: Deadline
     record: Record
     offers: list[Offer]
     summary: list[str]
+    recorded_by: str = ""
 
 
 def tasks(user: User, limit: int = 200) -> list[Task]:
@@ -218,5 +232,6 @@ def tasks(user: User, limit: int = 200) -> list[Task]:
         if deadline.capacity in viewer.capacities:
             meeting = [o for o in offers(record, viewer.capacities) if o.action.meets_key(deadline.key)]
             facts = [fact for fact in shown(record, viewer, Fact) if fact.listed][:5]
-            found.append(Task(deadline, record, meeting, summary(record, cells(record, facts, viewer))))
+            recorder = "" if meeting else recorded_by(record, deadline, viewer)
+            found.append(Task(deadline, record, meeting, summary(record, cells(record, facts, viewer)), recorder))
     return found

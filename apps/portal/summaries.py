@@ -10,6 +10,7 @@ from apps.portal.formatting import words
 _PLAIN = (
     *("product", "period", "contract", "commodity", "member", "name", "title"),
     *("kind", "event", "matter", "direction", "location", "area", "side"),
+    *("code", "category", "clearing", "facility", "firm"),
 )
 _SUBJECT = ("product", "period", "contract", "member", "name", "seller", "buyer", "lots")
 
@@ -39,7 +40,7 @@ def summary(row: Any, cells: Iterable[tuple[Fact, Any]]) -> list[str]:
         name: text if name in _PLAIN or fact.kind == "link" else _phrase(fact.heading, text)
         for name, (fact, text) in known.items()
     }
-    for first, joint, second in (("product", " ", "period"), ("seller", " to ", "buyer")):
+    for first, joint, second in (("product", " ", "period"), ("seller", " to ", "buyer"), ("currency", " ", "amount")):
         if first in known and second in known:
             phrases[first] = known[first][1] + joint + known[second][1]
             del phrases[second]

@@ -1,5 +1,6 @@
 """Template filters, available in every template."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
@@ -49,7 +50,12 @@ def get(values: Mapping[Any, Any], key: Any) -> Any:
 @register.filter
 def headline(notification: Any) -> dict[str, str]:
     """The name of its record, what its subject says of that, and the rest of its text."""
-    name, colon, said = notification.subject.partition(": ")
+    subject = notification.subject
+    name, colon, said = subject.partition(": ")
+    for found in re.finditer(": ", subject):  # a notice's title may hold colons of its own
+        if notification.text.startswith(subject[found.end() :].removesuffix("…")):
+            name, said = subject[: found.start()], subject[found.end() :]
+            break
     return {"name": name + colon.strip(), "said": said, "rest": notification.text.removeprefix(said).strip()}
 
 

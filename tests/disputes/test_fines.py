@@ -130,3 +130,16 @@ def test_only_the_member_compliance_and_the_body_that_hears_it_know_of_a_fine(de
     demanded.do("compliance", "appeal", ON, entered_for=letter)
     assert who_knows() == {"ald", "compliance", "arc", "secretary"}
     assert Offence.objects.get(rule="E.10(e)").state == "withdrawn"
+
+
+def test_what_awaits_compliance_with_no_deadline_is_on_its_first_page(desk):
+    def queues(by="compliance"):
+        return [(each["title"], each["count"]) for each in desk.browser(by).get("/").context["queues"]]
+
+    assert (queues(), queues("ALD")) == ([("Offences: reported", 1)], [])
+    form = desk.browser("compliance").get(f"/offences/{Offence.objects.get().pk}/demand_fine/")
+    assert form.context["controls"] == []  # Category 3 is a fixed sum
+    desk.at("2024-03-28T10:00").do("compliance", "demand_fine", ON)
+    assert queues() == []
+    desk.at("2024-04-09T00:00")
+    assert queues() == [("Offences: reported", 1), ("Fines: overdue", 1)]  # not paying is an offence too

@@ -9,7 +9,8 @@ pytestmark = [pytest.mark.process, pytest.mark.browser]
 def test_a_case_runs_from_referral_to_a_final_appeal_as_each_role(page):
     def become(username):
         page.get_by_label("Role to play").select_option(username)
-        page.get_by_role("button", name="Switch role").click()
+        with page.expect_navigation():  # or the next `goto` could cut the switch short
+            page.get_by_role("button", name="Switch role").click()
 
     def start(username, action):
         if username:

@@ -163,3 +163,12 @@ def test_a_chairman_who_sat_appoints_a_stand_in(dispute):
     desk.do("chairman", "convene_appeals_panel", ON, members=["p3", "p4", "p5"], chair="p4")
     desk.do("p4", "decide_appeal", ON, decision="allowed", directions=[COSTS | {"amount": "1500"}])
     assert (owed(desk), desk.offences) == ("1500.00", ["ALD 1.1"])
+
+
+def test_a_panellist_who_has_confirmed_is_not_asked_again_while_another_has_yet_to(dispute):
+    desk = dispute("convene_panel", convene_panel={"members": ["p1", "p2", "slow"]})
+
+    def buttons(by):
+        return [offer.action.name for offer in desk.browser(by).get(f"/cases/{case().pk}/").context["offers"]]
+
+    assert "confirm_independence" in buttons("slow") and "confirm_independence" not in buttons("p2")

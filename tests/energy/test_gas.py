@@ -225,3 +225,8 @@ def test_a_closure_moves_the_day_s_deadline(gas):
     assert desk.due(SELLS)["confirm_delivery"] == "2024-06-11T12:00"
     desk.do("exchange", "add_closure", Closure(), day="2024-06-11", calendar="trading")
     assert desk.due(SELLS)["confirm_delivery"] == "2024-06-10T12:00"
+
+
+def test_the_nominations_deadline_says_when_its_window_opens(gas):
+    page = accepted(desk := gas()).browser("ALD").get(desk.delivery(SELLS).get_absolute_url())
+    assert "It cannot be made before 18:00 BST on Fri 31 May 2024." in page.text  # T.7

@@ -223,3 +223,10 @@ def test_an_individual_participant_has_one_responsible_individual(desk):
         desk.refused(login, "register_individual", named("member:LIN"), name="B", starts_on="2024-03-01").rule
         == "B.6.3(c)"
     )
+
+
+def test_an_applicant_sees_whose_move_it_is_and_is_not_asked_to_apply_again(desk):
+    assert "Apply for membership" in desk.browser("applicant").get("/").text
+    refer(desk)
+    page = desk.browser("applicant").get("/")
+    assert len(page.context["waiting"]) == 1 and "Apply for membership" not in page.text

@@ -8,7 +8,8 @@ pytestmark = [pytest.mark.process, pytest.mark.browser]
 
 def become(page, username):
     page.get_by_label("Role to play").select_option(value=username)
-    page.get_by_role("button", name="Switch role").click()
+    with page.expect_navigation():  # or the next `goto` could cut the switch short
+        page.get_by_role("button", name="Switch role").click()
 
 
 def submit(page, says):

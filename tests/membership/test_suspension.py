@@ -138,3 +138,11 @@ def test_standing_decides_whether_a_trade_is_registered(rehearse):
     assert desk.refused("ELM", "submit_block", "trades", **block).code == "suspended"
     desk.do("director", "expel", "member:ELM")
     assert desk.refused("ELM", "submit_block", "trades", **block).code == "not_a_member"
+
+
+def test_a_suspended_firm_is_told_so_on_its_first_page_with_what_the_directors_owe_it(desk):
+    desk.do("director", "suspend", "member:CED", permissions=["trade"], markets=["emissions"], days=8)
+    desk.do("CED", "request_reconsideration", "decision:CED")
+    page = desk.browser("CED").get("/")
+    assert "CED is suspended" in page.text and "ELM is suspended" not in desk.browser("ELM").get("/").text
+    assert [task.deadline.label for task in page.context["waiting"]] == ["Confirm, amend or revoke"]

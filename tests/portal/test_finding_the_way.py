@@ -24,6 +24,7 @@ def test_the_administrator_of_an_empty_exchange_is_shown_what_is_left_to_set_up(
     steps = client.get("/").context["first_steps"]
     assert [done for _, done in steps] == [True, False, False, False]
     assert {client.get(step.url).status_code for step, _ in steps} == {200}
+    assert client.get(steps[2][0].url).context["adminform"].form["role"].value() == "exchange"
 
 
 def test_each_party_is_told_whose_move_it_is(gasoil):
@@ -65,3 +66,11 @@ def test_nobody_is_late_for_the_days_that_the_demos_tour_skips(gasoil):
     sweep(until, strict=True)
     assert desk.offences == []
     assert desk.delivery().state != "allocated"
+
+
+def test_a_duty_with_no_form_says_who_records_it(gasoil):
+    desk = gasoil().through("release_documents")
+    note = "You do this outside the portal, and the clearing house records it."
+    for url in ("/", desk.delivery().get_absolute_url()):
+        assert note in text(desk.browser("BRK").get(url))
+        assert note not in text(desk.browser("ALD").get(url)) + text(desk.browser("clearing-house").get(url))

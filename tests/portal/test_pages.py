@@ -108,5 +108,7 @@ def test_a_reference_leads_to_its_record_only_for_those_who_may_see_it(gasoil):
 
 def test_the_demos_controls_do_not_exist_elsewhere(gasoil):
     browser = gasoil().browser("clearing-house")
-    assert {browser.post(f"/demo/{control}").status_code for control in ("", "role/", "clock/", "tour/")} == {404}
+    assert {browser.post(f"/demo/{control}").status_code for control in ("", "cast/", "role/", "clock/", "tour/")} == {
+        404
+    }
     assert "Switch role" not in browser.get("/").text

@@ -61,6 +61,8 @@ def test_a_delivery_runs_from_tender_to_payment_through_the_pages(page, installe
         page.on("request", lambda request: hosts.add(request.url.split("/")[2]))
         page.goto(site)
         expect(page.locator("#clock")).to_contain_text("13:3")
+        page.get_by_role("link", name="who is who").click()
+        page.locator("li", has_text="Tender the whole short position").get_by_role("button", name="Play ALD").click()
         page.get_by_role("link", name="Tender", exact=True).click()
         page.get_by_label("Location").select_option("antwerp")
         submit(page, "tendered 20 lots at Antwerp")
@@ -76,6 +78,7 @@ def test_a_delivery_runs_from_tender_to_payment_through_the_pages(page, installe
         page.locator("form.action button.primary").click()
         expect(page.get_by_role("alert")).to_contain_text("All five days must lie in the delivery period")
         page.get_by_label("First of the five days").fill("2026-03-17")
+        expect(page.locator("[data-chosen]", has_text="17 March 2026")).to_contain_text("Tuesday")
         submit(page, "Tue 17 Mar 2026 to Sat 21 Mar 2026")
         for role, task, says in [
             ("ALD", "Accept the range", "accepted"),

@@ -64,7 +64,10 @@ def record_offence(
 
 @action(Offence, "Demand the fine", target="considered", fields=schedule.assessment_fields(), **_OFFICER)
 def demand_fine(offence: Offence, act: Act, **given: Any) -> None:
-    """This serves the demand. The member has 7 days to pay, and 5 Business Days to appeal to the ARC."""
+    """This serves the demand: £100 for an item 3.x, and for 1.1 or 1.2, 1% of contract value and at least US$1,000.
+
+    The member has 7 days to pay, and 5 Business Days to appeal to the ARC.
+    """
     fine = act.do(Fine(offence=offence, member=offence.member), "demand", assessed=schedule.assess(offence, act, given))
     act.say(f"A fine of {fine.written(fine.amount)} is demanded: see {fine}.")
 

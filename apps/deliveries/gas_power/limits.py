@@ -47,7 +47,10 @@ def _daily(key: str, label: str, rule: str, owner: str, waiting: Days, time: Tim
         if limit.kind == "target":
             return next_noon(delivery, max(cause, time(delivery, date.fromisoformat(day))))
         first = date.fromisoformat(day)
-        return not_before(cause, time(delivery, first), f"From the timetable of the delivery day {london(first)}.")
+        working = f"From the timetable of the delivery day {london(first)}."
+        if key == "nomination" and (opens := delivery.timetable(first).get("nomination_opens")):
+            working += f" It cannot be made before {london(opens)}."
+        return not_before(cause, time(delivery, first), working)
 
     limit = TimeLimit(GasPowerDelivery, key, label, rule, owner, due, **more)  # type: ignore[arg-type]
     STEPS.append(Daily(limit, waiting, time))

@@ -45,7 +45,7 @@ class _Appointee(Pick):
 
 @action(
     Panellist,
-    "Appoint",
+    "Appoint a panellist or expert",
     rule="C.13",
     by=(Role.DIRECTOR, Role.COMMITTEE, Role.EXCHANGE, Role.SECRETARY),
     opens=True,

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 
 from apps.members.models import STAFF, User
 from apps.portal import first_steps, reading
@@ -27,11 +29,14 @@ def page(request: Request) -> HttpResponse:
     user, now = request.user, request.received_at
     tasks = reading.tasks(user, MOST_TASKS)
     groups = {title: [task for task in tasks if _heading(task.deadline, now) == title] for title in HEADINGS}
-    forms = [] if tasks else search.forms(user)
+    waiting = sorted(_waiting(user, tasks), key=lambda each: each.deadline.due_at)[:MOST_WAITING]
+    queues = list(_queues(user))
+    forms = [] if tasks or waiting or queues else search.forms(user)
     context = {
         "groups": {title: found for title, found in groups.items() if found},
         "cut": len(tasks) == MOST_TASKS,
-        "waiting": sorted(_waiting(user, tasks), key=lambda each: each.deadline.due_at)[:MOST_WAITING],
+        "waiting": waiting,
+        "queues": queues,
         "first_steps": first_steps.checklist(user),
         "forms": forms if len(forms) <= MOST_FORMS else [],
     }
@@ -52,10 +57,25 @@ def _waiting(user: User, tasks: list[reading.Task]) -> Iterator[reading.Task]:
     """A party's open matters in which the next move is someone else's. Staff have their boards for this."""
     own = {task.record.get_absolute_url() for task in tasks if task.deadline.kind != "right"}
     for collection in () if user.role in STAFF else COLLECTIONS.values():
-        if collection.followed and user.role in collection.roles:
+        if user.role in collection.followed_by or (collection.followed and user.role in collection.roles):
             oldest = collection.model.visible_to(user).filter(closed_at=None).order_by("pk")[: 3 * MOST_WAITING]
             for record in reading.load(collection, oldest):
                 viewer = Viewer.of(record, user)
                 owed = [each for each in reading.due(record, viewer) if each.kind in ("duty", "target")]
                 if owed and record.get_absolute_url() not in own:
                     yield reading.Task(owed[0], record, [], line_of(record, viewer))
+
+
+def _queues(user: User) -> Iterator[dict[str, Any]]:
+    """The oldest records that await this office, but that no deadline would bring to its notice."""
+    for collection in COLLECTIONS.values():
+        for state in collection.queues.get(user.role, ()):
+            rows = collection.model.visible_to(user).filter(closed_at=None, state=state).order_by("pk")
+            if count := rows.count():
+                oldest = reading.load(collection, rows[:MOST_WAITING])
+                yield {
+                    "title": f"{collection.title}: {collection.model.states[state].lower()}",
+                    "count": count,
+                    "url": f"{reverse(f'{collection.namespace}:list')}?state={state}",
+                    "rows": [(record, line_of(record, Viewer.of(record, user))) for record in oldest],
+                }

@@ -13,7 +13,8 @@ from apps.portal.middleware import Request
 from apps.portal.summaries import subtitle
 from apps.workflow.access import INSIDERS
 from apps.workflow.declarations import Action, actions_of
-from apps.workflow.engine import offers
+from apps.workflow.engine import Offer, offers
+from apps.workflow.lateness import deadlines_for
 from apps.workflow.models import Deadline
 from apps.workflow.records import Record
 
@@ -39,19 +40,30 @@ def _process(record: Record, viewer: Viewer) -> dict[str, Any]:
     own = [offer for offer in offered if not offer.for_others]
     keys = {deadline.key for deadline in due}
     ahead = [step for step in _steps_ahead(record) if keys.isdisjoint(limit.key for limit in step.meets)]
+    minor = [offer for offer in own if offer.action.minor or _has_had_its_turn(record, offer, viewer)]
     return {
         "is_record": True,
-        "offers": sorted((offer for offer in own if not offer.action.minor), key=lambda offer: not offer.deadline),
-        "minor_offers": [offer for offer in own if offer.action.minor],
+        "offers": sorted((offer for offer in own if offer not in minor), key=lambda offer: not offer.deadline),
+        "minor_offers": minor,
         "offers_for_others": [offer for offer in offered if offer.for_others],
         "due": due,
-        "next_up": _next_up(due, viewer),
+        "next_up": [
+            (each, mine, reading.recorded_by(record, each, viewer) if mine else "")
+            for each, mine in _next_up(due, viewer)
+        ],
         "subtitle": subtitle(record, viewer),
         "ahead": ahead if viewer.sees([INSIDERS]) else [],
         "journal": reading.journal(record, viewer),
         "documents": reading.documents(record, viewer),
         "progress": _progress(record),
     }
+
+
+def _has_had_its_turn(record: Record, offer: Offer, viewer: Viewer) -> bool:
+    """A step that each party takes for itself stays open to the others after the viewer has taken it."""
+    own = deadlines_for(record, offer.action, viewer.capacities)
+    theirs = [each for each in record.deadlines if each.outstanding and offer.action.meets_key(each.key)]
+    return bool(own and theirs) and not any(each.outstanding for each in own)
 
 
 def _next_up(due: list[Deadline], viewer: Viewer) -> list[tuple[Deadline, bool]]:

@@ -1,4 +1,4 @@
-"""The demo's two controls: switching role, and moving the clock. They have no routes on a real database."""
+"""The demo's controls: the role, the clock and the tour. They have no routes on a real database."""
 
 import re
 from collections import Counter
@@ -12,12 +12,13 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.contenttypes.models import ContentType
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from apps.members.models import Role, User
 from apps.notifications.reminding import remind
+from apps.portal import reading
 from apps.portal.describing import COLLECTIONS
 from apps.portal.formatting import heading
 from apps.rehearsals.demo import tour
@@ -28,21 +29,22 @@ from apps.workflow.models import Deadline, Site
 from apps.workflow.sweep import sweep
 
 SHORTLY = timedelta(minutes=10)
+SHOWN_TASKS = 3
 
 
 def context(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     if settings.MODE != "demo" or user is None or request.path.startswith("/admin/"):
         return {}
-    users = sorted(_players().select_related("member", "provider"), key=lambda each: Role.values.index(each.role))
     stop = tour.next_stop()
     finished = None if stop else tour.featured_delivery()
-    demo = {"cast": _cast(users), "deadline": _next_deadline(user, request.path), "stop": stop, "finished": finished}
+    demo = {"cast": _cast(), "deadline": _next_deadline(user, request.path), "stop": stop, "finished": finished}
     return {"demo": demo}
 
 
-def _cast(users: list[User]) -> list[dict[str, Any]]:
+def _cast() -> list[dict[str, Any]]:
     """Each login with the name that it is offered by, which is its own where an office has several."""
+    users = sorted(_players().select_related("member", "provider"), key=lambda each: Role.values.index(each.role))
     names = Counter(each.acts_as for each in users)
     return [
         {"user": each, "name": each.acts_as if names[each.acts_as] == 1 else heading(str(each).replace("-", " "))}
@@ -92,6 +94,17 @@ def enter(request: HttpRequest) -> HttpResponse:
 
 def _back_to(request: HttpRequest, path: str) -> HttpResponse:
     return redirect(path if path.startswith("/") and url_has_allowed_host_and_scheme(path, None) else "/")
+
+
+def cast_page(request: HttpRequest) -> HttpResponse:
+    """Which of the many sample logins has something to do, and what."""
+    _require_demo()
+    parts = []
+    for each in _cast():
+        tasks = reading.tasks(each["user"])
+        owed_first = sorted(tasks, key=lambda task: task.deadline.kind == "right")
+        parts.append(each | {"tasks": owed_first[:SHOWN_TASKS], "more": len(tasks[SHOWN_TASKS:])})
+    return render(request, "rehearsals/cast.html", {"parts": parts})
 
 
 @require_POST

@@ -42,16 +42,25 @@ document.addEventListener("click", (event) => {
   }
 });
 
-// A closed list cuts a long option short, so it is repeated in full underneath.
-function spellOut(select) {
-  const text = select.selectedOptions[0]?.text ?? "";
-  select.nextElementSibling.textContent = text.length > 60 ? text : "";
+// The browser orders day and month by its own locale, so a date is repeated in words, with its weekday.
+function inWords(value) {
+  const [day, time] = value.split("T");
+  const date = new Date(`${day}T12:00Z`);
+  if (isNaN(date)) return "";
+  const words = date.toLocaleDateString("en-GB", { dateStyle: "full", timeZone: "UTC" });
+  return time ? `${time} London time on ${words}` : words;
 }
 
-document.addEventListener("change", (event) => {
-  if (event.target.matches("select:has(+ [data-chosen])")) spellOut(event.target);
+// A closed list cuts a long option short, so that is repeated in full too.
+function spellOut(control) {
+  const option = control.selectedOptions?.[0]?.text ?? "";
+  control.nextElementSibling.textContent = option.length > 60 ? option : control.matches("input") ? inWords(control.value) : "";
+}
+
+document.addEventListener("input", (event) => {
+  if (event.target.matches(":has(+ [data-chosen])")) spellOut(event.target);
 });
-document.querySelectorAll("select:has(+ [data-chosen])").forEach(spellOut);
+document.querySelectorAll(":has(+ [data-chosen])").forEach(spellOut);
 
 document.addEventListener("keydown", (event) => {
   if (event.key === "/" && !event.target.matches("input, select, textarea")) {
