@@ -106,11 +106,13 @@ def withheld_matter(invoice: Invoice) -> str:
 
 
 @action(Invoice, "Cancelled", by=SYSTEM, source=ANY, target=("cancelled", "balance_due"))
-def cancel(invoice: Invoice, act: Act, *, reason: str, replaced: bool = False) -> str:
-    """Unless it is replaced, anything already paid is left to be returned."""
+def cancel(invoice: Invoice, act: Act, *, reason: str, replaced: bool = False, refund: bool = False) -> str:
+    """Unless it is replaced, anything already paid is left to be returned, or with `refund` is returned now."""
     ledger.reverse(act, Posting.objects.get(key=invoice.reference), reason)
     invoice.void = True
-    act.say(f"{invoice} is cancelled.", reason=reason)
+    if refund and (paid := balance(invoice)):
+        _move_cash(invoice, act, f"balance:{act.sequence}", paid)
+    act.say(f"{invoice} is cancelled. {act.text if refund else ''}".strip(), reason=reason)
     return "cancelled" if replaced else _await_balance(invoice, act, "cancelled")
 
 

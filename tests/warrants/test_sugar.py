@@ -87,7 +87,7 @@ def test_rejected_documents_are_presented_again_and_only_old_grounds_count(sugar
     desk = presented(loaded(allocated(sugar())), "2024-05-13", "2024-05-14")
     desk.at("2024-05-14T13:00").do("BRK", "reject_documents", PAIR, documents=["invoice"])
     desk.do(HOUSE, "return_documents", PAIR)
-    assert cash()["BRK"] == "0.00"
+    assert cash()["BRK"] == "0.00" and "Settle the balance" not in told(desk, HOUSE)
     presented(desk, "2024-05-15", "2024-05-16")
     assert desk.refused("BRK", "reject_documents", PAIR, documents=["origin_certificate"]).code == "new_ground"
     desk.do("BRK", "reject_documents", PAIR, documents=["origin_certificate"], new_discrepancy=True)
@@ -171,3 +171,18 @@ def test_force_majeure_extends_only_the_lots_that_it_affects(sugar):
     desk.at("2024-05-01T10:00").do("ALD", "notify_force_majeure", PAIR, days=4, lots=30)
     ends = [(each.lots, str(each.delivery_due_on())) for each in (desk.delivery(), desk.delivery(f"{PAIR}#2"))]
     assert ends == [(30, "2024-08-14"), (50, "2024-06-30")]
+
+
+@pytest.mark.parametrize(("proceeds", "buyer_pays"), [(2_300_000, "-101500.00"), (2_500_000, "0.00")])
+def test_unpaid_sugar_is_sold_and_the_buyer_bears_a_loss_but_takes_no_gain(sugar, proceeds, buyer_pays):
+    desk = loaded(allocated(sugar()))  # 80 lots × 50 t × 600 = 2,400,000
+    desk.at("2024-05-13T11:00").do("ALD", "give_document_notice", PAIR)
+    desk.do("ALD", "lodge_documents", PAIR)
+    desk.do("BRK", "accept_documents", PAIR)
+    sale = {"proceeds": proceeds, "costs": 1500}
+    assert desk.refused(HOUSE, "sell_unpaid_sugar", PAIR, **sale).code == "not_open"
+    desk.at("2024-05-14T15:00").do(HOUSE, "sell_unpaid_sugar", PAIR, **sale)
+    assert desk.refused("BRK", "pay", PAIR).code == "wrong_state"
+    desk.do(HOUSE, "settle_sale", PAIR)
+    assert cash() == {"ALD": "2400000.00", "BRK": buyer_pays}
+    assert desk.delivery().closed and desk.report()["outstanding"] == {"USD": "0.00"}

@@ -140,6 +140,14 @@ PAYMENT = on_any(
     answering("payment_deadline"),
     failure="payment",
 )
+SALE = on_any(
+    "sale",
+    "Settle the account of the sale",
+    "EEEE.16(h), GGGG.14(h), IIII.7(j), LLLL.8(c)",
+    CLEARING_HOUSE,
+    next_business_day("12:00", "the sale"),
+    kind="target",
+)
 
 # Warrants
 
@@ -153,14 +161,6 @@ TRANSFER = on_warrants(
     "EEEE.16(f), GGGG.14(f), LLLL.2",
     CLEARING_HOUSE,
     that_day("seller_paid_from", "17:00"),
-    kind="target",
-)
-SALE = on_warrants(
-    "sale",
-    "Settle the account of the sale",
-    "EEEE.16(h), GGGG.14(h), LLLL.8(c)",
-    CLEARING_HOUSE,
-    next_business_day("12:00", "the sale"),
     kind="target",
 )
 OWNER = on_warrants("owner", "Record the new owner", "LLLL.8(g)", BUYER, fixed("owner_record_day"))

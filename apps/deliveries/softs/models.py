@@ -371,14 +371,16 @@ class SugarDelivery(SugarDefaults, SoftDelivery):
         "documents_rejected": "Documents rejected",
         "overdue": "Documents overdue",
         "documents_accepted": "Documents accepted",
+        "sold": _SETTLING["sold"],
         "paid": "Paid",
+        "sale_settled": _ENDINGS["sale_settled"],
         "off_market": "Taken off the market",
         **Delivery.states,
     }
     usual_course = (
         *("allocated", "nominated", "loaded", "documents_notified", "documents_lodged", "documents_accepted", "paid"),
     )
-    final_states = ("paid", "off_market", *Delivery.final_states)
+    final_states = ("paid", "sale_settled", "off_market", *Delivery.final_states)
     resting_states = ("untendered", "overdue")
 
     origin = models.CharField(max_length=100, blank=True)
@@ -399,6 +401,7 @@ class SugarDelivery(SugarDefaults, SoftDelivery):
     document_notice_day = models.DateField(null=True)
     rejected_on = models.DateField(null=True)
     rejected_documents = models.JSONField(default=list)
+    sale = models.JSONField(default=dict)
 
     @property
     def extension(self) -> int:

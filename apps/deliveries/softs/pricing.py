@@ -12,10 +12,12 @@ from apps.contracts.models import ContractPeriod
 from apps.contracts.prices.table import settlement_price
 from apps.contracts.reference import business_days
 from apps.deliveries.actions import issue_invoices
+from apps.deliveries.softs import limits
 from apps.deliveries.softs.models import (
     CocoaDelivery,
     CocoaMonth,
     DailyMonth,
+    SugarDelivery,
     TenderedUnit,
     WarrantDelivery,
     context_of,
@@ -58,6 +60,12 @@ PROVISIONAL = Reading(
     "cocoa-provisional-invoice",
     "EEEE.13(f)(ii)",
     "A provisional invoice takes each unit at its nominal weight, newly weighed, and before any interest and rent.",
+)
+SUGAR_SURPLUS = Reading(
+    "sugar-sold-at-a-surplus",
+    "IIII.7(j)",
+    "The rule makes the buyer pay for a loss on sugar that it left unpaid, and gives it no gain. So any surplus stays"
+    " with the clearing house.",
 )
 UNPAID_RENT = Reading(
     "wheat-unpaid-rent",
@@ -220,11 +228,23 @@ def price_units(delivery: WarrantDelivery) -> tuple[Answer, Answer]:
         for unit in units
     ]
     bought = _extended(sale, rent, Line(UNPAID_RENT.text, UNPAID_RENT.rule, "reading"))
-    if sold := delivery.sale:
-        rule = delivery.cite("EEEE.16(h), GGGG.14(h), LLLL.8(c)")
-        proceeds = ("Proceeds of the sale", "For non-payment", -Decimal(sold["proceeds"]), rule)
-        bought = _extended(bought, [proceeds, ("Interest and costs of the sale", "", Decimal(sold["costs"]), rule)])
-    return sale, bought
+    return sale, after_sale(delivery, bought)
+
+
+def after_sale(delivery: WarrantDelivery | SugarDelivery, bought: Answer) -> Answer:
+    """The buyer's invoice, less what the goods fetched if they were sold for non-payment."""
+    if not delivery.sale:
+        return bought
+    rule, readings = delivery.cite(limits.SALE.rule), []
+    proceeds, costs = Decimal(delivery.sale["proceeds"]), Decimal(delivery.sale["costs"])
+    lines = [
+        ("Proceeds of the sale", "For non-payment", -proceeds, rule),
+        ("Interest and costs of the sale", "", costs, rule),
+    ]
+    if isinstance(delivery, SugarDelivery) and (surplus := proceeds - costs - bought.result["amount"]) > 0:
+        lines.append(("Surplus", "Kept by the clearing house", surplus, rule))
+        readings.append(Line(SUGAR_SURPLUS.text, rule, "reading"))
+    return _extended(bought, lines, *readings)
 
 
 def invoice(delivery: WarrantDelivery, act: Act, reason: str = "") -> None:

@@ -4,6 +4,6 @@ from importlib import import_module
 
 for _phase in (
     *("tendering", "prices", "conversion", "settling", "claims", "intervention"),
-    *("ports", "shipping", "documents", "sugar_changes", "changes"),
+    *("ports", "shipping", "documents", "unpaid", "sugar_changes", "changes"),
 ):
     import_module(f"{__name__}.{_phase}")

@@ -6,7 +6,7 @@ from typing import Any
 from apps.contracts.reference import business_days
 from apps.deliveries.actions import issue_invoices, take_price
 from apps.deliveries.models import BUYER, SELLER
-from apps.deliveries.softs import limits
+from apps.deliveries.softs import limits, pricing
 from apps.deliveries.softs.actions.settling import take_payment
 from apps.deliveries.softs.limits import CLEARING_HOUSE
 from apps.deliveries.softs.models import SugarDelivery
@@ -26,6 +26,7 @@ DOCUMENTS = {
     "weight_and_quality_certificate": "Certificate of weight, packing and quality",
 }
 PRESENTED = ("documents_notified", "documents_lodged", "rejection_notified", "documents_accepted")
+SELLER_PAID = ("paid", "sold", "sale_settled")
 
 
 def invoice(delivery: SugarDelivery, act: Act, reason: str = "") -> None:
@@ -39,15 +40,15 @@ def invoice(delivery: SugarDelivery, act: Act, reason: str = "") -> None:
         ("Bill of lading", delivery.bill_of_lading_date),
         ("Settlement Day", delivery.dates().day("settlement_day")),
     ]
-    issue_invoices(delivery, act, answer, delivery.cite("IIII.8"), particulars, reason)
+    bought = pricing.after_sale(delivery, answer)
+    issue_invoices(delivery, act, answer, delivery.cite("IIII.8"), particulars, reason, for_buyer=bought)
 
 
 def cancel_invoices(delivery: SugarDelivery, act: Act, reason: str) -> str:
     """Anything that the buyer has paid is credited back at once. Gives words for the journal."""
     refunded = bool(delivery.paid_on)
     for paper in filter(None, (delivery.invoice, delivery.account_sale)):
-        if act.do(paper, "cancel", reason=reason).state == "balance_due":
-            act.do(paper, "settle_balance")
+        act.do(paper, "cancel", reason=reason, refund=True)
     delivery.invoice = delivery.account_sale = delivery.paid_on = None
     act.cancel(limits.PAYMENT)
     return " The buyer is credited with what it paid." * refunded
@@ -218,7 +219,7 @@ def pay_seller(delivery: SugarDelivery, act: Act) -> None:
     "Correct the net weights",
     rule="WWWWWW.8(a)",
     by=OPERATORS,
-    source=("loaded", "documents_rejected", *PRESENTED, "paid"),
+    source=("loaded", "documents_rejected", *PRESENTED, *SELLER_PAID),
     fields={
         "net_weights": Several(
             Figure(3, 6, min_value=Decimal("0.001"), label="Certificate"), suggest=lambda delivery: delivery.net_weights
@@ -240,6 +241,6 @@ def correct_weights(delivery: SugarDelivery, act: Act, *, net_weights: list[Deci
 @action(SugarDelivery, "Repriced", rule="IIII.5", by=SYSTEM, source=ANY)
 def reprice(delivery: SugarDelivery, act: Act, *, price: Decimal, reason: str) -> None:
     take_price(delivery, act, price, reason)
-    if delivery.state in (*PRESENTED, "paid"):
+    if delivery.state in (*PRESENTED, *SELLER_PAID):
         invoice(delivery, act, reason)
         act.say(f"The invoice and the account sale are reissued, at an EDSP of {price}.")

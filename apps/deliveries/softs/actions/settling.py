@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from apps.deliveries.models import BUYER, SELLER
 from apps.deliveries.softs import limits, pricing, stock, timing
@@ -15,13 +14,10 @@ from apps.rulebook.families.softs import wheat
 from apps.rulebook.families.softs.timetables import tender_dates
 from apps.settlement import ledger
 from apps.settlement.models import Book, LedgerEntry
-from apps.warehousing.actions.issuing import member_field
 from apps.warehousing.models import WHEAT, Warrant
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
-from apps.workflow.fields import Day, Flag, Money, Reason, Text
-
-SALE = "EEEE.16(h), GGGG.14(h), LLLL.8(c)"
+from apps.workflow.fields import Day, Flag, Text
 
 
 def _carry_failure(delivery: SoftDelivery, act: Act, kind: str, what: str, rule: str, *deadline: str) -> None:
@@ -105,7 +101,7 @@ def take_payment(delivery: SoftDelivery, act: Act) -> None:
     act.say(f"{delivery.buyer} has paid {delivery.invoice.currency} {delivery.invoice.amount:,.2f}.")
 
 
-def _through_the_bank(delivery: WarrantDelivery, act: Act, what: str, received: Decimal, rule: str) -> None:
+def through_the_bank(delivery: SoftDelivery, act: Act, what: str, received: Decimal, rule: str) -> None:
     """Cash between the clearing house and someone who has no account with it."""
     shared = {"matter": f"{delivery.reference} {what}", "currency": delivery.period.terms.currency}
     entries = [
@@ -115,7 +111,7 @@ def _through_the_bank(delivery: WarrantDelivery, act: Act, what: str, received: 
     ledger.post(act, shared["matter"], f"{delivery}: {what}", delivery.cite(rule), entries)
 
 
-def _settle_with_seller(delivery: WarrantDelivery, act: Act, to: Member) -> str:
+def settle_with_seller(delivery: WarrantDelivery, act: Act, to: Member) -> str:
     """The seller is paid and title passes, in the one transaction."""
     sale, units = delivery.account_sale, delivery.tendered()
     assert sale
@@ -128,7 +124,7 @@ def _settle_with_seller(delivery: WarrantDelivery, act: Act, to: Member) -> str:
     delivery.title_passed = True
     words = f"{delivery.seller} is paid {sale.currency} {sale.amount:,.2f}"
     if rent := sum(unit.unpaid_rent for unit in units):
-        _through_the_bank(delivery, act, "rent to the storekeeper", -rent, "GSK 3.14.7")
+        through_the_bank(delivery, act, "rent to the storekeeper", -rent, "GSK 3.14.7")
         words += f", after {rent:,.2f} of rent for the storekeeper"
     return words
 
@@ -147,7 +143,7 @@ def pay_seller(delivery: WarrantDelivery, act: Act) -> None:
     if act.at < (opens := delivery.dates().instant(delivery.key_of("seller_paid_from"))):
         raise Refusal("too_early", f"The seller is paid from {london(opens)}.", limits.TRANSFER.rule)
     assert delivery.buyer
-    act.say(f"{_settle_with_seller(delivery, act, delivery.buyer)}, and title has passed to {delivery.buyer}.")
+    act.say(f"{settle_with_seller(delivery, act, delivery.buyer)}, and title has passed to {delivery.buyer}.")
     act.open(limits.ACCEPTANCE)
     if delivery.commodity == WHEAT:
         act.open(limits.OWNER)
@@ -216,54 +212,3 @@ def answer_take_up(delivery: WarrantDelivery, act: Act, *, agreed: bool) -> None
     if agreed and day < act.today:
         raise Refusal("too_late", f"{london(day)} has passed. Refuse, and the buyer can ask again.", "LLLL.8(d)")
     _bring_forward(delivery, act, day) if agreed else act.say("The early take-up is refused.")
-
-
-def _unpaid(delivery: Any) -> bool:
-    return any(each.key == limits.PAYMENT.key and each.state == each.State.MISSED for each in delivery.deadlines)
-
-
-@action(
-    WarrantDelivery,
-    "Sell the unpaid warrants",
-    rule=SALE,
-    by=CLEARING_HOUSE,
-    source="allocated",
-    target="sold",
-    fields={
-        "purchaser": member_field(write_only=True),
-        "proceeds": Money(label="Proceeds received"),
-        "costs": Money(default=Decimal(0), label="Interest and costs of the sale"),
-        "reason": Reason(),
-    },
-    when=_unpaid,
-    otherwise="The warrants can be sold only once the buyer has missed the payment.",
-)
-def sell_unpaid(
-    delivery: WarrantDelivery, act: Act, *, purchaser: Member, proceeds: Decimal, costs: Decimal, reason: str
-) -> None:
-    """The seller is paid in full. The buyer's invoice becomes an account of the deficit or the surplus."""
-    delivery.sale, delivery.substitution = {"proceeds": str(proceeds), "costs": str(costs)}, {}
-    pricing.invoice(delivery, act, "The warrants were sold for non-payment.")
-    _through_the_bank(delivery, act, "proceeds of sale", proceeds, SALE)
-    paid = _settle_with_seller(delivery, act, purchaser)
-    act.cancel(limits.PAYMENT, limits.OBJECTION, limits.CONSENT, limits.APPROVAL, limits.TAKE_UP)
-    act.open(limits.SALE)
-    assert delivery.invoice
-    owed = delivery.invoice.amount
-    act.say(f"The warrants are sold. {paid}. The buyer {'owes' if owed >= 0 else 'is owed'} {abs(owed):,.2f}.")
-
-
-@action(
-    WarrantDelivery,
-    "Settle the sale",
-    rule=SALE,
-    by=CLEARING_HOUSE,
-    source="sold",
-    target="sale_settled",
-    meets=limits.SALE,
-)
-def settle_sale(delivery: WarrantDelivery, act: Act) -> None:
-    """The buyer has paid the deficit, or been paid the surplus."""
-    assert delivery.invoice
-    act.do(delivery.invoice, "record_payment")
-    act.say("The account of the sale is settled.")
