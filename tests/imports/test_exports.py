@@ -9,7 +9,8 @@ from apps.contracts.prices.models import IN_FORCE, Price
 from apps.deliveries.bonds.models import Bond
 from apps.members.models import Member
 from apps.positions.models import Import, Position
-from tests.imports.helpers import load
+from tests.cash.helpers import instructed
+from tests.imports.helpers import HEADER, held, load
 
 CASES = {
     "closures": (
@@ -71,17 +72,17 @@ def export(browser, slug, extension):
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 @pytest.mark.parametrize("kind", CASES)
 def test_an_export_fills_an_empty_exchange_with_the_same(rehearse, kind, extension):
-    slug, files, held = CASES[kind]
+    slug, files, stored = CASES[kind]
     desk = rehearse("2024-03-01T18:00", members=["ALD", "BRK"])
     browser = desk.browser("exchange")
     with transaction.atomic():
         for text in files:
             assert load(desk, text, kind).faults == []
-        before, content = sorted(held(), key=str), export(browser, slug, extension)
+        before, content = sorted(stored(), key=str), export(browser, slug, extension)
         transaction.set_rollback(True)
-    assert sorted(held(), key=str) != before
+    assert sorted(stored(), key=str) != before
     send_export(browser, kind, extension, content)
-    assert sorted(held(), key=str) == before
+    assert sorted(stored(), key=str) == before
 
 
 def test_what_an_export_lists_as_withdrawn_is_left_out(rehearse):
@@ -91,3 +92,16 @@ def test_what_an_export_lists_as_withdrawn_is_left_out(rehearse):
     record = send_export(browser, "closures", "csv", export(browser, "closures", "csv"))
     assert {each["reason"] for each in record.skipped} == {"marked as withdrawn", "already entered"}
     assert Closure.objects.filter(closed_at=None).count() == 1
+
+
+def test_an_export_of_positions_reads_back_after_a_period_has_been_paid(rehearse):
+    desk = instructed(rehearse)
+    desk.do("clearing-house", "confirm_payment", "ALD")
+    load(desk, HEADER + "ALD,house,brent,2024-08,5,80\n")
+    browser, before = desk.browser("exchange"), held()
+    text = export(browser, "positions", "csv")
+    record = send_export(browser, "positions", "csv", text.replace(b",5,80", b",6,80"))
+    assert [each["rows"] for each in record.skipped] == [2]
+    assert held() == [*before[:2], ("ALD", "2024-08", 6)]
+    (fault,) = load(desk, text.replace(b",-10,", b",-11,")).faults
+    assert "can no longer change" in fault["reason"]

@@ -16,6 +16,7 @@ from apps.contracts.models import ContractPeriod
 from apps.contracts.reference import reference
 from apps.files import Block
 from apps.positions import holdings, strips
+from apps.positions.importing import history
 from apps.positions.importing.loading import Load, counted, loader, with_rule
 from apps.positions.importing.restating import Restatement
 from apps.positions.models import Position
@@ -55,7 +56,7 @@ class Spool:
         self.counts: Counter[int] = Counter()
         self.restatement = Restatement(load)
         self._waiting: dict[int, dict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
-        self._refused = False
+        self._refused, self._history = False, history.History()
         self._contracts, self._holders = self._remembered(self._contract), self._remembered(self._holder)
         self._figures = self._remembered(Position._meta.get_field("price").get_prep_value)
         waiting = 0
@@ -87,10 +88,11 @@ class Spool:
             _each(self._figures, column["strike"]),
         ]
         if self._refused:
-            for line, *answers in zip(block.lines, *found, strict=True):
-                if faults := [each for each in answers if isinstance(each, str)]:
-                    self.load.fault(line, " ".join(faults))
-            return 0
+            good = self._good_rows(block, found)
+            if self.load.fault_count or not good:
+                return 0
+            found = [[answers[place] for place in good] for answers in found]
+            column = {name: [cells[place] for place in good] for name, cells in column.items()}
         self.restatement.count(*found, column["lots"], column["option_type"], column["start_date"])
         accounts, parts, prices, strikes = found
         starts = _each(_day, column["start_date"])
@@ -102,6 +104,17 @@ class Spool:
                 if row[1]:
                     held.append(row)
         return sum(map(len, parts))
+
+    def _good_rows(self, block: Block, found: list[list[Any]]) -> list[int]:
+        good = []
+        for place, (line, *answers) in enumerate(zip(block.lines, *found, strict=True)):
+            if not (faults := [each for each in answers if isinstance(each, str)]):
+                good.append(place)
+            elif self._history.holds(block.columns, place):
+                self.load.skip(history.LEFT_OUT)
+            else:
+                self.load.fault(line, " ".join(faults))
+        return good
 
     def _keep(self) -> None:
         chunk: list[Group] = []
@@ -128,6 +141,8 @@ class Spool:
     def _period(self, product: str, period: str) -> int:
         if (product, period) not in self.periods:
             if found := ContractPeriod.objects.filter(product=product, period=period).first():
+                if holdings.sealed(found):
+                    self._history.add(found)
                 holdings.check_open(found, self.load.act, after_cessation=True)
                 self.restatement.watch(len(self.periods), found)
             else:
