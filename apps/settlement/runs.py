@@ -5,8 +5,9 @@ from collections import defaultdict
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet
 
 from apps.contracts.models import ContractPeriod
 from apps.members.models import Account, Role
@@ -37,6 +38,17 @@ def latest(period: ContractPeriod, start_date: date | None = None) -> Settlement
     return Settlement.objects.filter(period=period, start_date=start_date).order_by("pk").last()
 
 
+def _still_stands(run: Settlement) -> bool:
+    """The same positions have been loaded again, so a further pass would only put lines of nought on statements."""
+    if not run.closed:
+        return False
+    settled = LedgerEntry.objects.filter(posting__in=Posting.objects.filter(**run.key), position__isnull=False)
+    held = run.period.positions.filter(start_date=run.start_date)
+    was: Any = settled.values_list("account", "customer", "lots", "contract_price").annotate(Count("pk")).order_by()
+    now: Any = held.values_list("account", "customer", "lots", "price").annotate(Count("pk")).order_by()
+    return not (was.difference(now).exists() or now.difference(was).exists())
+
+
 def settle(
     act: Act,
     period: ContractPeriod,
@@ -52,6 +64,8 @@ def settle(
     previous = latest(period, start_date)
     if not (previous or period.positions.filter(start_date=start_date).exists()):
         return None
+    if day is None and previous and previous.final and previous.price == price and _still_stands(previous):
+        return previous
     lot = period.calculate("cash_settlement", {"lots": 1, "contract_price": price, "final_price": price}).result
     run = Settlement(period=period, start_date=start_date, price=price, previous=previous, due_at=due_at)
     run.final, run.day, run.margined = day is None, day or act.today, margined or []

@@ -4,7 +4,7 @@ from io import BytesIO
 from openpyxl import load_workbook
 
 from apps.settlement.expiry.models import FinalPrice
-from tests.cash.helpers import ENERGY, settle_at
+from tests.cash.helpers import ENERGY, instructed, settle_at
 from tests.imports.helpers import HEADER, load
 
 HELD = [
@@ -84,3 +84,11 @@ def test_an_index_option_is_valued_from_its_future_and_opens_down_to_its_price(r
     opened = api.get(api.get("/api/v1/statement/").json()["lines"][-1]["url"]).json()
     assert (opened["source"]["url"], opened["entries"][0]["amount"]) == (holding, "2000.00")
     assert "call exercised at 7700" in opened["entries"][0]["working"]
+
+
+def test_the_same_positions_sent_again_add_no_line(rehearse):
+    desk = instructed(rehearse)
+    text = HEADER + "ALD,house,msci-europe-energy,2024-03,10,165\nBRK,house,msci-europe-energy,2024-03,-10,165\n"
+    for sent, amounts in ((text, ["3120.00"]), (text.replace("10,", "11,"), ["3120.00", "312.00"])):
+        assert load(desk, sent, priced_at="contract").state == "applied"
+        assert [line["amount"] for line in desk.api("ALD").get("/api/v1/statement/").json()["lines"]] == amounts
