@@ -29,7 +29,7 @@ def send_digests(now: datetime) -> None:
             t for t in reading.tasks(user) if t.deadline.due_at <= horizon and t.deadline.state != Deadline.State.WAIVED
         ]
         if tasks:
-            lines = [f"{'OVERDUE. ' * (t.deadline.due_at < now)}{t.record}. {due_words(t.deadline)}" for t in tasks]
+            lines = [_line(task, now) for task in tasks]
             subject, due_at = f"What is due, {london(today)}: {len(tasks)}", timezone.now() if user.email else None
             send(
                 [
@@ -38,3 +38,8 @@ def send_digests(now: datetime) -> None:
                     )
                 ]
             )
+
+
+def _line(task: reading.Task, now: datetime) -> str:
+    more = f" And {count} more like this." if (count := getattr(task.deadline, "more_alike", 0)) else ""
+    return f"{'OVERDUE. ' * (task.deadline.due_at < now)}{task.record}. {due_words(task.deadline)}{more}"

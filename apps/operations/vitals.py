@@ -46,7 +46,10 @@ class Vital:
 
 def of_work() -> list[Vital]:
     """The sweep, the deadlines and the outbox, in one indexed query while all is well."""
-    owed = Deadline.objects.filter(state=Deadline.State.OPEN).order_by("due_at")
+    # One that is opened already past, as by a late file, gets its minute too.
+    owed = Deadline.objects.filter(state=Deadline.State.OPEN, caused_at__lt=clock.now() - SWEEP_LIMIT).order_by(
+        "due_at"
+    )
     unsent = Notification.objects.filter(mail_due_at__isnull=False).order_by("mail_due_at")
     row = Site.objects.values_list(
         "swept_at",

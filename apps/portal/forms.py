@@ -37,6 +37,7 @@ class Control:
     errors: list[str] = field(default_factory=list)
     input_type: str = "text"
     numeric: bool = False
+    megabytes: int = 0
     completions: Callable[[], Iterable[str]] | None = None
     options: list[tuple[str, str, str]] = field(default_factory=list)
     children: list["Control"] = field(default_factory=list)
@@ -109,6 +110,7 @@ def _control(declared: Any, name: str, value: Any, errors: Mapping[str, list[str
                 child.optional = False
     elif _is_file(declared):
         made.widget, made.value = "file", isinstance(declared, Several)
+        made.megabytes = getattr(declared, "child", declared).megabytes
         if settings.MODE == "demo" and declared.sample is not None:
             made.required, made.help = False, f"{made.help} Leave it empty, and the demo attaches a sample."
     elif isinstance(declared, Several):

@@ -7,7 +7,8 @@ from itertools import islice
 from typing import Any
 
 import django_filters
-from django.db.models import QuerySet
+from django.db.models import Case, Count, F, QuerySet, When, Window
+from django.db.models.functions import RowNumber
 from django.http import Http404
 
 from apps.members.models import Role, User
@@ -221,10 +222,20 @@ class Task:
     recorded_by: str = ""
 
 
+def _thinned(deadlines: "QuerySet[Deadline]", most: int) -> "QuerySet[Deadline]":
+    """Only the soonest of each sort, so that hundreds of warrants cannot hide a tender. The last has `more_alike`."""
+    sort = {"partition_by": ["record_type", "key"]}
+    rows: Any = deadlines.annotate(
+        place=Window(RowNumber(), order_by=["due_at", "pk"], **sort), alike=Window(Count("pk"), **sort)
+    )
+    return rows.filter(place__lte=most).annotate(more_alike=Case(When(place=most, then=F("alike") - most), default=0))
+
+
 def tasks(user: User, limit: int = 200) -> list[Task]:
     """What this user must or may do next, soonest first."""
     owned = Deadline.objects.filter(owner__in=user.parties, state__in=Deadline.OUTSTANDING).exclude(kind="timer")
-    deadlines = list(owned[:limit])
+    if len(deadlines := list(owned[: limit + 1])) > limit:
+        deadlines = list(_thinned(owned, limit // 10)[:limit])
     records, found = records_of(deadlines), []
     for deadline in deadlines:
         record = records[deadline.record_type_id, deadline.record_id]

@@ -221,8 +221,10 @@ class Upload(Described, AnyField):
                 data = None
         if not isinstance(data, File):
             raise serializers.ValidationError("Attach a file, or in JSON give its name and content_base64.")
-        if not 0 < data.size <= self.megabytes * MEGABYTE:
-            raise serializers.ValidationError(f"The file must not be empty, nor larger than {self.megabytes} MB.")
+        if not data.size:
+            raise serializers.ValidationError("The file is empty.")
+        if data.size > self.megabytes * MEGABYTE:
+            raise serializers.ValidationError(f"The file is larger than the limit of {self.megabytes} MB.")
         name = re.split(r"[\\/]", data.name or "")[-1]
         data.name = "".join(filter(str.isprintable, name)).strip(". ")[-150:] or "document"
         return data

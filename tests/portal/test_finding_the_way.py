@@ -1,11 +1,14 @@
 """What tells a newcomer where to go: the first page, the search box, lists and refusals."""
 
+from datetime import timedelta
+
 from django.utils.html import strip_tags
 
 from apps.deliveries.gasoil.models import GasoilPosition
 from apps.members.models import Member, User
 from apps.rehearsals.demo.understudies import stand_in
 from apps.workflow import clock
+from apps.workflow.models import Deadline
 from apps.workflow.sweep import sweep
 
 
@@ -74,3 +77,13 @@ def test_a_duty_with_no_form_says_who_records_it(gasoil):
     for url in ("/", desk.delivery().get_absolute_url()):
         assert note in text(desk.browser("BRK").get(url))
         assert note not in text(desk.browser("ALD").get(url)) + text(desk.browser("clearing-house").get(url))
+
+
+def test_a_crowd_of_like_tasks_hides_no_other(gasoil):
+    desk = gasoil()
+    tender = Deadline.objects.get(key="tender")
+    like = {name: value for name, value in Deadline.objects.values().get(pk=tender.pk).items() if name != "id"}
+    like |= {"key": "preference", "label": "One of a crowd", "due_at": tender.due_at - timedelta(minutes=5)}
+    Deadline.objects.bulk_create(Deadline(**like | {"qualifier": number}) for number in range(230))
+    page = text(desk.browser("ALD").get("/"))
+    assert tender.label in page and page.count("One of a crowd") == 20 and "And 210 more like this" in page

@@ -11,8 +11,10 @@ from django.utils import timezone
 
 from apps.notifications.models import Notification
 from apps.operations import logs, vitals, watching
-from apps.workflow.models import Site
+from apps.workflow import clock
+from apps.workflow.models import Deadline, Site
 from apps.workflow.tasks import sweep_deadlines
+from tests.support.desk import london
 
 urlpatterns = [path("feed/<int:pk>/<str:secret>.ics", lambda request: None)]
 
@@ -126,3 +128,10 @@ def test_a_secret_in_a_path_is_not_logged():
     record = logging.makeLogRecord({"msg": f"Failed: {request.path}", "request": request})
     line = json.loads(logs.JsonLines().format(record))
     assert (line["message"], line["request_id"]) == ("Failed: /feed/3/<secret>.ics", "an-id")
+
+
+def test_a_deadline_that_is_opened_already_past_is_no_stall_for_its_first_minute(desk):
+    Deadline.objects.filter(key="tender").update(due_at=london("2024-02-01T14:00"), caused_at=clock.now())
+    assert vitals.of_work()[1].ok
+    desk.at("2024-03-12T12:32", sweep=False)
+    assert not vitals.of_work()[1].ok

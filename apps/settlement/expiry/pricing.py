@@ -275,8 +275,9 @@ def end_query(record: FinalPrice, act: Act, *, corrected: bool) -> str:
 )
 def ask_second_officer(record: FinalPrice, act: Act) -> None:
     act.cancel(timing.CORRECTION)
-    act.open(timing.CONFIRMATION)
-    other = f", other than {record.entered_by}," if record.entered_by else ""
+    first = record.entered_by if needs_second_officer(record) else None
+    act.open(timing.CONFIRMATION, label=f"Confirm the price, unless you are {first}, who entered it" if first else "")
+    other = f", other than {first}," if first else ""
     act.say(f"An officer{other} must confirm {record.price:f}.")
     if _is_doubtful(record):
         act.say(f"The rulebook's entry is doubtful, so an officer checks the price. {record.period.terms.warning}")

@@ -34,6 +34,10 @@ document.addEventListener("click", (event) => {
     const blank = target.parentElement.querySelector(":scope > template").innerHTML;
     rows.insertAdjacentHTML("beforeend", blank.replaceAll("__row__", rows.children.length));
     rows.lastElementChild.querySelector("input, select, textarea").focus();
+  } else if (target.matches("[data-tick-all]")) {
+    const boxes = [...target.parentElement.querySelectorAll("input:enabled")];
+    const tick = boxes.some((box) => !box.checked);
+    for (const box of boxes) box.checked = tick;
   } else if (target.matches(".menu-button")) {
     target.setAttribute("aria-expanded", document.getElementById("menu").classList.toggle("shown"));
   }
@@ -61,6 +65,16 @@ document.addEventListener("input", (event) => {
   if (event.target.matches(":has(+ [data-chosen])")) spellOut(event.target);
 });
 document.querySelectorAll(":has(+ [data-chosen])").forEach(spellOut);
+
+for (const button of document.querySelectorAll("[data-tick-all]")) button.hidden = false;
+
+// The server can refuse a large file only after all of it has been sent.
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset.megabytes) return;
+  const large = [...target.files].some((file) => file.size > target.dataset.megabytes * 2 ** 20);
+  target.setCustomValidity(large ? `The file is larger than the limit of ${target.dataset.megabytes} MB.` : "");
+  if (large) target.reportValidity();
+});
 
 document.addEventListener("keydown", (event) => {
   if (event.key === "/" && !event.target.matches("input, select, textarea")) {
