@@ -101,5 +101,11 @@ class Fine(Proceeding):
     def owes(self) -> bool:
         return self.amount > self.received or bool(self.costs)
 
+    @property
+    def state_label(self) -> str:
+        """A fine that has been paid stays open while it can be appealed."""
+        label = super().state_label
+        return f"{label}, and paid" if self.state == "demanded" and self.received and not self.owes else label
+
     def written(self, amount: Decimal) -> str:
         return f"{self.currency} {amount:,.2f}"

@@ -143,3 +143,8 @@ def test_what_awaits_compliance_with_no_deadline_is_on_its_first_page(desk):
     assert queues() == []
     desk.at("2024-04-09T00:00")
     assert queues() == [("Offences: reported", 1), ("Fines: overdue", 1)]  # not paying is an offence too
+
+
+def test_a_fine_that_is_paid_while_it_can_be_appealed_says_so(demanded):
+    assert Fine.objects.get().state_label == "Demanded"
+    assert demanded.do("compliance", "record_payment", ON).record.state_label == "Demanded, and paid"

@@ -7,7 +7,7 @@ from apps.deliveries.gasoil.models import Installation, NonWorkingDay
 from apps.members.admin import KeptByStaff, ReferenceAdmin
 
 
-class NonWorkingDays(KeptByStaff, admin.TabularInline[NonWorkingDay, Installation]):
+class NonWorkingDays(KeptByStaff, admin.StackedInline[NonWorkingDay, Installation]):
     model = NonWorkingDay
     extra = 0
 
