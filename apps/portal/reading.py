@@ -224,7 +224,7 @@ class Task:
 
 def _thinned(deadlines: "QuerySet[Deadline]", most: int) -> "QuerySet[Deadline]":
     """Only the soonest of each sort, so that hundreds of warrants cannot hide a tender. The last has `more_alike`."""
-    sort = {"partition_by": ["record_type", "key"]}
+    sort: dict[str, Any] = {"partition_by": ["record_type", "key"]}
     rows: Any = deadlines.annotate(
         place=Window(RowNumber(), order_by=["due_at", "pk"], **sort), alike=Window(Count("pk"), **sort)
     )
