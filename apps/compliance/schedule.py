@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from apps.compliance.models import Fine, Offence
 from apps.contracts.reference import reference
 from apps.deliveries.models import Delivery
-from apps.deliveries.softs.fields import only_where
 from apps.rulebook import Refusal
 from apps.rulebook.register import Reading, Setting
 from apps.rulebook.rounding import money
 from apps.rulebook.values import to_decimal
+from apps.warehousing.fields import only_where
 from apps.workflow.acts import Act
 from apps.workflow.fields import Choice, Figure, Lots, Whole
 

@@ -69,14 +69,20 @@ class MemberAdmin(ReferenceAdmin):
 
     list_display = ["code", "name", "category", "is_clearing"]
     search_fields = ["code", "name"]
-    fields = ("code", "name", *STANDING)
     inlines = [AccountInline]
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         return super().get_form(request, obj, change, **(kwargs if obj else {**kwargs, "form": NewMemberForm}))
 
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return ("code", "name", *(self.get_readonly_fields(request, obj) or self.STANDING))
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
-        return self.STANDING if obj else ()
+        return (*self.STANDING[:-1], "privileges_in_words") if obj else ()
+
+    @admin.display(description="Privileges")
+    def privileges_in_words(self, member: Member) -> str:
+        return ", ".join(str(label) for value, label in Privilege.choices if value in member.privileges) or "None"
 
     def save_model(self, request: HttpRequest, obj: Member, form: Any, change: bool) -> None:
         # Saving every column could write back a permission that was suspended while this request ran.

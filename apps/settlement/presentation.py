@@ -81,7 +81,7 @@ Collection(
 describe(
     LedgerEntry,
     Fact("at", "Posted", "posting.at", "instant", listed=True),
-    Fact("book", listed=True),
+    Fact("book", listed=True, display=lambda entry, book: entry.get_book_display()),
     Fact("member", get="account.member.code", listed=True),
     Fact("account", get="account.code", listed=True),
     Fact("description", get="posting.description", listed=True),

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from apps.rulebook import Refusal
 from apps.workflow.acts import Act, london
-from apps.workflow.declarations import ANY, CLERKS, Due, action
+from apps.workflow.declarations import ANY, CLERKS, Due, action, actions_of
 from apps.workflow.fields import Instant, Pick, Reason
 from apps.workflow.lateness import excuse, limit_of
 from apps.workflow.models import Deadline
@@ -33,6 +33,13 @@ def _waivable(record: Record) -> list[_Choosable]:
     return [c for c in _extendable(record) if c.deadline.kind != "timer" and c.deadline.state != Deadline.State.WAIVED]
 
 
+def _targets_with(record: Record, chosen: Deadline) -> list[Deadline]:
+    """Our own targets for the same step and time, such as the inspection of a loading."""
+    steps = [step for step in actions_of(type(record)).values() if step.meets_key(chosen.key)]
+    alike = [each for each in record.deadlines if each.outstanding and each != chosen and each.due_at == chosen.due_at]
+    return [each for each in alike if each.kind == "target" and any(step.meets_key(each.key) for step in steps)]
+
+
 def _reopen(record: Record, act: Act, deadline: Deadline, because: str) -> None:
     if deadline.enforced_in:
         excuse(act, deadline, because)
@@ -56,6 +63,9 @@ def extend_deadline(record: Record, act: Act, *, deadline: _Choosable, until: da
     chosen = deadline.deadline
     if until <= max(chosen.due_at, act.at):
         raise Refusal.of_field("until", f"An extension must end after {london(max(chosen.due_at, act.at))}.", "A.2.6")
+    for target in _targets_with(record, chosen):
+        _reopen(record, act, target, "the time was extended")
+        move(target, Due(until, f"It follows “{chosen.label}”, which was extended."), act.at)
     _reopen(record, act, chosen, "the time was extended")
     act.say(f"“{chosen.label}” is extended from {london(chosen.due_at)} to {london(until)}.")
     move(chosen, Due(until, f"Extended: {reason}"), act.at)

@@ -95,8 +95,7 @@ def enforce(record: Record, deadline: Deadline, transaction: Transaction) -> Non
         )
     outcome = actions_of(type(record))[limit.on_miss] if limit.on_miss else None
     if outcome and outcome.starts_from(type(record), record.state):
-        kind = "note" if limit.kind == "timer" else "deemed"  # a timer stands in for nobody's act
-        act.take(outcome, {"qualifier": deadline.qualifier} if deadline.qualifier else {}, kind=kind)
+        act.take(outcome, {"qualifier": deadline.qualifier} if deadline.qualifier else {}, kind="deemed")
         after = _values(record)
         deadline.before = {"state": before["state"], **{k: v for k, v in before.items() if after[k] != v}}
         deadline.save(update_fields=["before"])

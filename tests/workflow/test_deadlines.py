@@ -132,6 +132,13 @@ def test_an_extension_withdraws_a_miss_and_is_enforced_in_its_turn(gasoil):
     assert desk.at("2024-03-13T15:01").offences == ["BRK 3.3"]
 
 
+def test_the_inspectors_target_follows_an_extended_loading(gasoil):
+    desk = gasoil().through("select_inspector").at("2024-03-26T09:00")
+    desk.do("exchange", "extend_deadline", ON, deadline="loading", until="2024-03-27T17:00", reason="Fog.")
+    inspection = desk.delivery().deadline("inspection")
+    assert (inspection.state, inspection.due_at) == ("open", london("2024-03-27T17:00"))
+
+
 def test_a_waived_deadline_is_still_owed_but_never_late(gasoil):
     desk = gasoil().through("allocate")
     desk.do("exchange", "waive_deadline", ON, deadline="range")

@@ -1,5 +1,6 @@
 """The administrator's page."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
@@ -41,6 +42,7 @@ def page(request: Request) -> HttpResponse:
         "page": Paginator(team.history(user), 25).get_page(request.GET.get("page")),
         "refusal": refusal,
         "link": link,
+        "mail_is_filed": "filebased" in settings.EMAIL_BACKEND,
     }
     return render(request, "access/team.html", context, status=status_of(refusal) if refusal else 200)
 
