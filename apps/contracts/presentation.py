@@ -57,6 +57,7 @@ describe(
         ],
         [Fact("what"), Fact("when")],
     ),
+    Fact("working", kind="list", on_page=False),
     Panel("portal/working_panel.html", lambda period, viewer: period.working),
 )
 Collection(

@@ -65,6 +65,7 @@ describe(
         lambda invoice, viewer: [{"item": label, "value": value} for label, value in invoice.particulars],
         [Fact("item"), Fact("value")],
     ),
+    Fact("working", kind="list", on_page=False),
     Panel("portal/working_panel.html", lambda invoice, viewer: invoice.working),
     Download("pdf", "PDF", invoice_pdf),
 )

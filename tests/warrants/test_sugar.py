@@ -186,3 +186,6 @@ def test_unpaid_sugar_is_sold_and_the_buyer_bears_a_loss_but_takes_no_gain(sugar
     desk.do(HOUSE, "settle_sale", PAIR)
     assert cash() == {"ALD": "2400000.00", "BRK": buyer_pays}
     assert desk.delivery().closed and desk.report()["outstanding"] == {"USD": "0.00"}
+    assert desk.report()["cases"][PAIR]["stage"] == "made_good"
+    working = desk.api("BRK").get(f"/api/v1{desk.delivery().invoice.get_absolute_url()}").json()["working"]
+    assert any("surplus" in line["text"] for line in working) == (proceeds > 2_401_500)

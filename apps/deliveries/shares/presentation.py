@@ -105,6 +105,7 @@ describe(
             Fact("amount", "Owed to the member", kind="money"),
         ],
     ),
+    Fact("working", kind="list", on_page=False),
     Panel("portal/working_panel.html", lambda record, viewer: record.working),
 )
 Collection(

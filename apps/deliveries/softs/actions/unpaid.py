@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
+from apps.deliveries.models import MADE_GOOD
 from apps.deliveries.softs import limits, pricing
 from apps.deliveries.softs.actions import documents
 from apps.deliveries.softs.actions.settling import settle_with_seller, through_the_bank
@@ -84,3 +85,4 @@ def settle_sale(delivery: SoftDelivery, act: Act) -> None:
     assert delivery.invoice
     act.do(delivery.invoice, "record_payment")
     act.say("The account of the sale is settled.")
+    act.note(MADE_GOOD, "The sale has made good the missed payment.", SALE, failure=limits.PAYMENT.failure)
