@@ -15,7 +15,28 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+# These pin each family's rules through the ORM alone, so CI runs them on one database. Rehearsals cover the other.
+RULES = (
+    "bonds",
+    "contracts",
+    "deliveries",
+    "disputes",
+    "energy",
+    "gasoil",
+    "membership",
+    "shares",
+    "trades",
+    "warrants",
+)
+RULES_ELSEWHERE = ("test_brent", "test_final_prices", "test_payments", "test_options", "test_invoicing_back")
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    for item in items:
+        is_of_rules = item.path.parent.name in RULES or item.path.stem in RULES_ELSEWHERE
+        if is_of_rules and not item.get_closest_marker("process"):
+            item.add_marker("rules")
     # The files with long tests go first, so that no worker is left alone with one at the end.
     slow = {item.path for item in items if item.get_closest_marker("process") or item.get_closest_marker("browser")}
     items.sort(key=lambda item: item.path not in slow)

@@ -31,8 +31,6 @@ for path in sorted((Path(__file__).parent / "expected").glob("*.toml")):
             known = EXPECTED[table].setdefault(name, {})
             known |= {key: known.get(key, []) + item if key in ("all", "some") else item for key, item in row.items()}
 COLLECTION_ROUTES = ("list", "detail", "open", "action", "download")
-# Who is turned away follows from `visible_to`, which both databases are asked for. So one of them walks the refusals.
-REFUSALS = connection.vendor == "sqlite"
 
 
 def among(user, roles):
@@ -119,8 +117,6 @@ def test_collection(cast, slug):
             assert not visible or expected.get("published"), user
         listed = client.get(f"/api/v1/{slug}/?page_size=10").json()["results"]
         assert [row["id"] for row in listed] == sorted(visible, reverse=True)[:10]
-        if not (visible or REFUSALS or reading.openers(collection, user)):
-            continue
         if user.role in collection.roles:
             assert client.get(f"/{slug}/").status_code == 200
         if len(visible) < 100:
@@ -131,13 +127,13 @@ def test_collection(cast, slug):
             assert client.get(f"/{slug}/new/{name}/").status_code == (200 if allowed else 403), (user, name)
             assert (post(client, f"/api/v1/{slug}/{name}/") == 403) != allowed, (user, name)
         for row in rows:
-            url = f"/{slug}/{row.pk}/"
             if row.pk in visible:
-                walk(client, user, row, url, tried)
-            elif REFUSALS:
-                tails = ["", "downloads/pdf/", "extend_deadline/"]
-                assert {client.get(f"{url}{tail}").status_code for tail in tails} == {404}, (user, url)
-                assert client.get(f"/api/v1{url}").status_code == post(client, f"/api/v1{url}extend_deadline/") == 404
+                walk(client, user, row, f"/{slug}/{row.pk}/", tried)
+        # The routes look a row up before they know its kind, so one hidden row stands for the rest.
+        for url in [f"/{slug}/{row.pk}/" for row in rows if row.pk not in visible][-1:]:
+            tails = ["", "downloads/pdf/", "extend_deadline/"]
+            assert {client.get(f"{url}{tail}").status_code for tail in tails} == {404}, (user, url)
+            assert client.get(f"/api/v1{url}").status_code == post(client, f"/api/v1{url}extend_deadline/") == 404
 
 
 def post(client, url):
@@ -145,16 +141,21 @@ def post(client, url):
     return client.post(url, {"no_such_field": 1}, content_type="application/json").status_code
 
 
+def first_time(tried, *key):
+    return not (key in tried or tried.add(key))
+
+
 def walk(client, user, row, url, tried):
     viewer = Viewer.of(row, user)
-    assert client.get(url).status_code == client.get(f"/api/v1{url}").status_code == 200, (user, url)
-    if (kind := (type(row), viewer.capacities)) in tried:
+    if not first_time(tried, type(row), viewer.capacities):
         return
-    tried.add(kind)
+    assert client.get(url).status_code == client.get(f"/api/v1{url}").status_code == 200, (user, url)
     for download in downloads(row, viewer):
         assert client.get(f"{url}downloads/{download.name}/").status_code == 200
     for action in actions_of(type(row)).values() if hasattr(row, "state") else ():
-        if not (REFUSALS or viewer.sees(action.takers(row))):
+        # Kinds of record share actions, and the portal's own steps have no route for anyone.
+        asker = (viewer.capacities, tuple(action.takers(row))) if action.by and not action.opens else None
+        if not first_time(tried, action.model, action.name, asker):
             continue
         status = post(client, f"/api/v1{url}{action.name}/")
         if not action.by or action.opens:
