@@ -30,6 +30,8 @@ for path in sorted((Path(__file__).parent / "expected").glob("*.toml")):
         for name, row in rows.items():  # a file may add roles to another's row
             known = EXPECTED[table].setdefault(name, {})
             known |= {key: known.get(key, []) + item if key in ("all", "some") else item for key, item in row.items()}
+# Wrong values go to these. test_whole_contract.py sends them to every action.
+POSTED = ("delivery-positions", "imports", "periods", "trades", "warrants")
 COLLECTION_ROUTES = ("list", "detail", "open", "action", "download")
 
 
@@ -119,7 +121,7 @@ def test_collection(cast, slug):
         assert [row["id"] for row in listed] == sorted(visible, reverse=True)[:10]
         if user.role in collection.roles:
             assert client.get(f"/{slug}/").status_code == 200
-        if len(visible) < 100:
+        if len(visible) < 100 and first_time(tried, "export", frozenset(visible)):
             export = b"".join(client.get(f"/{slug}/?export=csv").streaming_content)
             assert bool(visible) == (len(export.strip().splitlines()) > 1)
         for name, opener in reading.openers(collection).items():
@@ -207,9 +209,10 @@ def test_contract_of_collections():
     for slug in EXPECTED["collections"]:
         collection = COLLECTIONS[slug]
         pairs = contract.readers(collection)
-        openings = contract.openings(collection, pairs)
         contract.read_all(caller, collection, pairs, thorough=False)
-        contract.post_all(caller, openings, tried, thorough=False)
+        if slug in POSTED:
+            openings = contract.openings(collection, pairs)
+            contract.post_all(caller, openings, tried, thorough=False)
         if slug == "delivery-positions":
             for user, method, route, ids in list(fuzzing.targets(collection, pairs, openings))[:10]:
                 fuzzing.fuzz(caller, user, method, route, 3, **ids)

@@ -12,7 +12,8 @@ from apps.rulebook import Refusal
 
 
 def holder(code, lots=0, clients=()):
-    return Plain(account=Plain(member=Plain(code=code)), lots=lots, allocated_lots=0, clients=clients)
+    account = Plain(member=Plain(code=code))
+    return Plain(reference=f"POS-{code}", account=account, lots=lots, allocated_lots=0, clients=clients)
 
 
 @settings(max_examples=40)
