@@ -11,9 +11,8 @@ from apps.rulebook import Refusal
 from apps.rulebook.register import Reading, Setting
 from apps.rulebook.rounding import money
 from apps.rulebook.values import to_decimal
-from apps.warehousing.fields import only_where
 from apps.workflow.acts import Act
-from apps.workflow.fields import Choice, Figure, Lots, Whole
+from apps.workflow.fields import Choice, Figure, Lots, Whole, only_where
 
 ITEMS = {
     "1.1": "Failure to deliver, or to deliver the right quality or quantity",

@@ -61,6 +61,10 @@ def is_note(cells: Sequence[Cell]) -> bool:
     return len(filled) == 1 and " " in filled[0] and bool(_NOTE.match(filled[0]))
 
 
+def why_left_out(cells: Sequence[Cell]) -> str | None:
+    return TOTALS if is_total(cells) else NOTES if is_note(cells) else None
+
+
 def text(cell: Cell, context: "Context") -> str:
     if len(str(cell)) > 1000:
         raise ValueError("is longer than 1,000 characters. Shorten it.")

@@ -12,7 +12,7 @@ from operator import getitem, itemgetter
 from typing import Any, BinaryIO
 
 from apps.files import formats, headers, numbers, unread
-from apps.files.cells import NOTES, TOTALS, is_furniture, is_note, is_total, tidy
+from apps.files.cells import is_furniture, tidy, why_left_out
 from apps.files.context import Context
 from apps.files.days import DAY_FIRST, MONTH_FIRST
 from apps.files.kinds import KINDS
@@ -197,7 +197,7 @@ class _Reader:
     def _examine(self, line: int, cells: Sequence[Cell]) -> Iterator[Row | Fault]:
         if is_furniture(cells, self.header):
             return
-        if left_out := TOTALS if is_total(cells) else NOTES if is_note(cells) else None:
+        if left_out := why_left_out(cells):
             self.skipped[left_out] += 1
             return
         if any(tidy(str(cell)) for cell in cells[self.width :]):

@@ -41,5 +41,5 @@ def send_digests(now: datetime) -> None:
 
 
 def _line(task: reading.Task, now: datetime) -> str:
-    more = f" And {count} more like this." if (count := getattr(task.deadline, "more_alike", 0)) else ""
+    more = f" And {task.more_alike} more like this." if task.more_alike else ""
     return f"{'OVERDUE. ' * (task.deadline.due_at < now)}{task.record}. {due_words(task.deadline)}{more}"

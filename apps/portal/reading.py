@@ -221,6 +221,11 @@ class Task:
     summary: list[str]
     recorded_by: str = ""
 
+    @property
+    def more_alike(self) -> int:
+        """How many later ones of its sort were left out."""
+        return getattr(self.deadline, "more_alike", 0)
+
 
 def _thinned(deadlines: "QuerySet[Deadline]", most: int) -> "QuerySet[Deadline]":
     """Only the soonest of each sort, so that hundreds of warrants cannot hide a tender. The last has `more_alike`."""

@@ -282,3 +282,15 @@ def _flat(detail: Any, path: str = "") -> dict[str, list[str]]:
         paths = {key: f"{path}.{key}".strip(".") for key in detail}
         return {name: faults for key in detail for name, faults in _flat(detail[key], paths[key]).items()}
     return {path: [str(fault) for fault in detail]}
+
+
+def only_where(applies: Callable[[Any], object], kind: Any, needed: bool = False) -> Any:
+    """That kind of field, left off the form of any other record. Where it applies, it may be `needed`."""
+
+    def bind(field: Any, field_name: str, parent: Any) -> None:
+        kind.bind(field, field_name, parent)
+        if field.record is not None:
+            field.hidden = not applies(field.record)
+            field.required = needed and not field.hidden
+
+    return type(kind.__name__, (kind,), {"bind": bind})

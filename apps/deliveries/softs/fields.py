@@ -3,7 +3,7 @@
 from typing import Any
 
 from apps.rulebook.families.softs.terms import ContainerSugarTerms
-from apps.warehousing.fields import only_where
+from apps.workflow.fields import only_where
 
 
 def in_containers(record: Any) -> bool:

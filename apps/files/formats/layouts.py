@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from apps.files.cells import NOTES, TOTALS, is_furniture, is_note, is_total, key, tidy
+from apps.files.cells import is_furniture, key, tidy, why_left_out
 from apps.files.model import Cell, Fault, Record, Skipped, Table
 
 Converter = Callable[[Mapping[str, Cell]], list[list[Cell]] | str]
@@ -27,10 +27,8 @@ def recast(table: Table, marks: Sequence[str], header: Sequence[str], convert: C
             row = [tidy(cell) if isinstance(cell, str) else cell for cell in cells]
             if is_furniture(row, table.header):
                 continue
-            if is_total(row):
-                yield line, Skipped(line, TOTALS)
-            elif is_note(row):
-                yield line, Skipped(line, NOTES)
+            if left_out := why_left_out(row):
+                yield line, Skipped(line, left_out)
             elif len(row) < width or any(row[width:]):
                 yield line, Fault(line, f"The row has {len(row)} cells, and the header {width}. Make them agree.")
             elif isinstance(found := convert(dict(zip(keys, row[:width], strict=False))), str):

@@ -34,7 +34,7 @@ def page(request: Request) -> HttpResponse:
     forms = [] if tasks or waiting or queues else search.forms(user)
     context = {
         "groups": {title: found for title, found in groups.items() if found},
-        "cut": len(tasks) == MOST_TASKS or any(getattr(task.deadline, "more_alike", 0) for task in tasks),
+        "cut": len(tasks) == MOST_TASKS or any(task.more_alike for task in tasks),
         "waiting": waiting,
         "queues": queues,
         "first_steps": first_steps.checklist(user),

@@ -141,9 +141,11 @@ class Spool:
     def _period(self, product: str, period: str) -> int:
         if (product, period) not in self.periods:
             if found := ContractPeriod.objects.filter(product=product, period=period).first():
-                if holdings.sealed(found):
+                try:
+                    holdings.check_open(found, self.load.act, after_cessation=True)
+                except Refusal:  # it is sealed
                     self._history.add(found)
-                holdings.check_open(found, self.load.act, after_cessation=True)
+                    raise
                 self.restatement.watch(len(self.periods), found)
             else:
                 calculate("timetable", product, period, None, reference=self.reference)

@@ -13,14 +13,13 @@ from apps.warehousing.actions import graders as register
 from apps.warehousing.actions.grading import drop_application
 from apps.warehousing.actions.issuing import watch_grading
 from apps.warehousing.actions.keeping import suspend_for
-from apps.warehousing.fields import only_where
 from apps.warehousing.models import COCOA, PANEL, ROBUSTA, CocoaGrading, Grading, RobustaGrading, Warrant
 from apps.warehousing.terms import terms_on
 from apps.workflow import clock
 from apps.workflow.access import INSIDERS
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
-from apps.workflow.fields import Figure, Flag, Several, Text, group
+from apps.workflow.fields import Figure, Flag, Several, Text, group, only_where
 
 FREE_OF_FFA_DISCOUNT = 2  # percent, EEEE.4(g)(i)
 _RESULT: dict[str, Any] = {

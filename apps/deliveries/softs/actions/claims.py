@@ -10,11 +10,10 @@ from apps.deliveries.softs.models import INSPECTOR, CocoaDelivery, TenderedUnit,
 from apps.members.models import Provider, Role
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import at
-from apps.warehousing.fields import only_where
 from apps.warehousing.models import WHEAT
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import SYSTEM, action
-from apps.workflow.fields import Flag, Money, Pick, Prose, Reason, Text, Upload
+from apps.workflow.fields import Flag, Money, Pick, Prose, Reason, Text, Upload, only_where
 
 ACCEPTANCE, REFERRAL = limits.ACCEPTANCE.rule, limits.REFERRAL.rule
 _ForWheat = only_where(lambda delivery: delivery.commodity == WHEAT, Flag)

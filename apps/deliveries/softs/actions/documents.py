@@ -14,10 +14,9 @@ from apps.members.models import OPERATORS
 from apps.rulebook import Refusal
 from apps.rulebook.calendars import at
 from apps.rulebook.values import jsonable
-from apps.warehousing.fields import only_where
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import ANY, SYSTEM, action
-from apps.workflow.fields import Choice, Figure, Flag, Reason, Several, Upload
+from apps.workflow.fields import Choice, Figure, Flag, Reason, Several, Upload, only_where
 
 DOCUMENTS = {
     "invoice": "Commercial invoice",

@@ -13,11 +13,10 @@ from apps.deliveries.softs.models import CocoaMonth, DailyMonth, RobustaMonth, S
 from apps.members.models import OPERATORS
 from apps.rulebook import Refusal
 from apps.rulebook.families.softs.timetables import tender_dates
-from apps.warehousing.fields import only_where
 from apps.warehousing.models import ROBUSTA, WHEAT
 from apps.workflow.acts import Act, london
 from apps.workflow.declarations import ANY, SYSTEM, action
-from apps.workflow.fields import Day, Figure, Prose
+from apps.workflow.fields import Day, Figure, Prose, only_where
 
 RULE = "GGGG.9, KKKK.6"
 DUTY_KNOWN = "The EDSP on which import duty is reckoned is known."
